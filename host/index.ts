@@ -2,16 +2,16 @@
 import * as z from "zod";
 import { cycleRequest } from "./cli/cycle-request.ts";
 import { benchOptionsFor, tryReport } from "./cli/drive.ts";
+import { Interrupted } from "./common/errors.ts";
 import { runCycle } from "./experiments/cycle/cycle.ts";
 import type { Controller } from "./experiments/cycle/set-points.ts";
 import type { StepResult } from "./experiments/cycle/step-result.ts";
 import type { PolicyResult } from "./experiments/policy/result.ts";
 import { validate } from "./formats/document.ts";
-import { Interrupted } from "./formats/errors.ts";
 import type { RunResult } from "./runs/layout.ts";
 
+export { BoardError, InputError } from "./common/errors.ts";
 export type { Answer, Measurement } from "./experiments/cycle/set-points.ts";
-export { BoardError, InputError } from "./formats/errors.ts";
 export type { Controller, StepResult };
 
 /** The options of `cellrig cycle`. Give one of `protocol`, `steps`, `profile`, `controller` and `policy`. */

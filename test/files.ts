@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../host/formats/errors.ts";
+import { InputError } from "../host/common/errors.ts";
 import { scratch } from "./cli.ts";
 
 /** The path of a new file with this content. */

@@ -2,10 +2,11 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node
 import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
 import { build } from "esbuild";
+import { sha256 } from "../host/common/sha256.ts";
 import { PRU_INPUTS } from "../host/formats/pru-memory.ts";
 import { assemble } from "../host/toolchain/assemble.ts";
 import { compileKernel } from "../host/toolchain/compile-kernel.ts";
-import { builtInKernels, sha256 } from "../host/toolchain/kernel.ts";
+import { builtInKernels } from "../host/toolchain/kernel.ts";
 
 function save(path: string, contents: Uint8Array | string): void {
   mkdirSync(dirname(path), { recursive: true });

@@ -1,6 +1,6 @@
 import { parse } from "node:path";
+import { InputError } from "../common/errors.ts";
 import { type Cell, defaultLimits, defaultThermal, elastanceAt, MOST_PAIRS, ocvAt } from "../formats/cell.ts";
-import { InputError } from "../formats/errors.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
 import { looksNegated, NEGATED_ADVICE } from "../formats/spectrum-file.ts";

@@ -1,4 +1,4 @@
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { parseColumns } from "../formats/spectra/stated-columns.ts";
 import type { FileSweep } from "../formats/spectrum.ts";
 import { sweepsAt } from "../runs/read-spectra.ts";

@@ -1,8 +1,8 @@
 import { extname } from "node:path";
 import { Law } from "../../assembly/balance/layout.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type BalanceRequest, runBalance } from "../experiments/balance/balance.ts";
 import { runVoltageSteps } from "../experiments/balance/voltage-steps.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { formatQuantity, parseQuantity, type Unit } from "../formats/quantity.ts";
 import { likelyMeant } from "../formats/schema-message.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";

@@ -1,11 +1,11 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, extname } from "node:path";
+import { InputError, messageOf, quoted } from "../common/errors.ts";
 import type { BenchOptions } from "../experiments/bench.ts";
 import { encodeParameters, type Values } from "../experiments/kernel-values.ts";
 import { isPolicyKernel } from "../experiments/policy/program.ts";
 import { RIG_KINDS } from "../experiments/rig-kinds.ts";
 import { measureStep, type StepCycles } from "../experiments/step-cycles.ts";
-import { InputError, messageOf, quoted } from "../formats/errors.ts";
 import type { RigKind } from "../formats/rigs.ts";
 import { simulatorProblem } from "../toolchain/image.ts";
 import { type Kernel, loadKernel } from "../toolchain/kernel.ts";

@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
+import { InputError, messageOf } from "../common/errors.ts";
 import { characterize, type MeasuredCell } from "../experiments/balance/characterize.ts";
 import type { RunOutcome } from "../experiments/recording.ts";
 import type { Cell } from "../formats/cell.ts";
-import { InputError, messageOf } from "../formats/errors.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { CharacterizeFlags } from "./characterize.ts";
 import { benchOptions, conclude } from "./drive.ts";

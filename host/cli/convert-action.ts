@@ -1,9 +1,10 @@
+import { isFolder } from "../common/file-status.ts";
 import { openLogTable, surveyLog } from "../formats/cycler/log.ts";
 import { LOG_VOCABULARY } from "../formats/cycler/meanings.ts";
 import { type FileKind, kindOf } from "../formats/file-kind.ts";
 import { parseColumns, SPECTRUM_VOCABULARY } from "../formats/spectra/stated-columns.ts";
 import { countKnown } from "../formats/stated-columns.ts";
-import { isFolder, sweepsAt } from "../runs/read-spectra.ts";
+import { sweepsAt } from "../runs/read-spectra.ts";
 import type { ConvertFlags } from "./convert.ts";
 import { warn } from "./output.ts";
 import { printCsv } from "./print-csv.ts";

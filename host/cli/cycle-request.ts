@@ -1,10 +1,11 @@
 // From the options of `cycle` to what it runs. The command and the library share it.
+
+import { InputError } from "../common/errors.ts";
 import type { BenchOptions } from "../experiments/bench.ts";
 import { functionSource } from "../experiments/controllers/function.ts";
 import { openController } from "../experiments/controllers/open-controller.ts";
 import type { CycleRequest } from "../experiments/cycle/cycle.ts";
 import type { Controller } from "../experiments/cycle/set-points.ts";
-import { InputError } from "../formats/errors.ts";
 import { readProtocol } from "../formats/protocol.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import type { CycleFlags } from "./cycle.ts";

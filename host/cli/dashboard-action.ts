@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { opendirSync } from "node:fs";
-import { InputError, messageOf } from "../formats/errors.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 import { codeOf } from "../runs/append-file.ts";
 import { DEFAULT_PARENT } from "../runs/new-folder.ts";
 import { isLoopback, tokenToUse } from "../ui/dashboard/guard.ts";

@@ -1,9 +1,9 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { driveDraft } from "../experiments/design/drive-cycle.ts";
 import { BUILT_IN_POLICY, loadDesigner } from "../experiments/design/learned.ts";
 import { type Plan, planOf, profilePlan, startVoltage } from "../experiments/design/plan.ts";
 import { DEFAULT_MARGIN, DOUBT, type Scope, scopeOf, USUAL_SOC } from "../experiments/design/scope.ts";
 import { loadCell } from "../experiments/load-cell.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { formatDuration, formatQuantity, parseQuantity } from "../formats/quantity.ts";
 import { loadRig } from "../formats/rigs.ts";
 import { readSpeeds } from "../formats/speeds.ts";

@@ -1,11 +1,11 @@
 // `design --compare`: each method through Budan's stages on the simulated rig, scored on one drive cycle.
 import { basename, join } from "node:path";
+import { BoardError, Interrupted } from "../common/errors.ts";
 import { runCycle } from "../experiments/cycle/cycle.ts";
 import { driveDraft } from "../experiments/design/drive-cycle.ts";
 import { type Method, type Plan, planOf, profilePlan } from "../experiments/design/plan.ts";
 import type { Scope } from "../experiments/design/scope.ts";
 import { fitAndValidate } from "../experiments/design/validate.ts";
-import { BoardError, Interrupted } from "../formats/errors.ts";
 import type { PolicyOf } from "../formats/policy.ts";
 import { formatDuration } from "../formats/quantity.ts";
 import type { Speeds } from "../formats/speeds.ts";

@@ -1,8 +1,8 @@
 // What every command that drives a board does before and after its experiment.
 
+import { InputError } from "../common/errors.ts";
 import type { BenchOptions } from "../experiments/bench.ts";
 import type { RunOutcome } from "../experiments/recording.ts";
-import { InputError } from "../formats/errors.ts";
 import { formatDuration, formatQuantity } from "../formats/quantity.ts";
 import type { RigKind, RigOf } from "../formats/rigs.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";

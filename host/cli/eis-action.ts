@@ -1,6 +1,6 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { checkFrequency } from "../experiments/eis/feasibility.ts";
 import { runSweep, type SweepRequest } from "../experiments/eis/sweep.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import { benchOptions, conclude } from "./drive.ts";
 import type { EisFlags } from "./eis.ts";

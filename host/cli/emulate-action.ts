@@ -1,4 +1,4 @@
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { likelyMeant } from "../formats/schema-message.ts";
 import { SerialTransport } from "../link/serial.ts";
 import { serve } from "../runner/serve.ts";

@@ -1,6 +1,6 @@
 // --circuit, and the values and bounds of its parameters.
 import { type AnalysisOptions, checkConstraints, parseCircuit } from "../analysis/analyze.ts";
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { doubtfulMark, parseNumeral } from "../formats/numeral.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import type { AnalyzeOptions } from "./analyze.ts";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { BEAGLEBONE } from "../link/beaglebone/system.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";
 import { printJson } from "./output.ts";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { printJson, warn } from "./output.ts";
 
 async function frequencyOf(text: string): Promise<number> {

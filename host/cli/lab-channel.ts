@@ -1,4 +1,6 @@
 // One channel of a running lab. Whatever goes wrong in it becomes its result, and goes no further.
+
+import { BoardError, InputError, Interrupted, messageOf } from "../common/errors.ts";
 import { type CycleOutcome, runCycle } from "../experiments/cycle/cycle.ts";
 import type { CycleHooks } from "../experiments/cycle/request.ts";
 import { prepareResume, type Resumption } from "../experiments/cycle/resume.ts";
@@ -9,7 +11,6 @@ import { SupplyGate } from "../experiments/lab/supply-gate.ts";
 import type { CyclerRecord } from "../experiments/linear/cycler.ts";
 import type { Recording } from "../experiments/recording.ts";
 import type { Cell } from "../formats/cell.ts";
-import { BoardError, InputError, Interrupted, messageOf } from "../formats/errors.ts";
 import type { LabChannel } from "../formats/lab-file.ts";
 import type { LinearRig } from "../formats/linear-rig.ts";
 import { type SharedClock, WALL_CLOCK } from "../runner/clock.ts";

@@ -1,5 +1,6 @@
 // All that can be checked of a lab with no board at hand.
 import { join, resolve, sep } from "node:path";
+import { InputError, quoted } from "../common/errors.ts";
 import type { BenchOptions } from "../experiments/bench.ts";
 import { type CycleRequest, checkRequest } from "../experiments/cycle/cycle.ts";
 import { forecast } from "../experiments/cycle/forecast.ts";
@@ -7,7 +8,6 @@ import { mostCurrent } from "../experiments/lab/most-current.ts";
 import type { Supply } from "../experiments/lab/supply.ts";
 import type { Cell } from "../formats/cell.ts";
 import { readJson } from "../formats/document.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { folded, type LabChannel } from "../formats/lab-file.ts";
 import { linearCalibration } from "../formats/linear-calibration.ts";
 import type { LinearRig } from "../formats/linear-rig.ts";

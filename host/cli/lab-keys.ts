@@ -1,6 +1,6 @@
 // A channel's keys are read off the options of `cycle`, so that the two cannot drift apart.
 import { Command, type Option } from "commander";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import type { LabChannel, LabWords } from "../formats/lab-file.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";
 import { collect } from "./board-options.ts";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { parseLab } from "../formats/lab-file.ts";
 import type { LinearRig } from "../formats/linear-rig.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
-import { BoardError, InputError, Interrupted } from "../formats/errors.ts";
-import { packageVersion } from "../formats/package-path.ts";
+import { BoardError, InputError, Interrupted } from "../common/errors.ts";
+import { packageVersion } from "../common/package-path.ts";
 import { addAnalyzeCommand } from "./analyze.ts";
 import { addBalanceCommand } from "./balance.ts";
 import { addBoardsCommand } from "./boards.ts";

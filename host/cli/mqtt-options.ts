@@ -1,6 +1,6 @@
 // This file loads at start-up, so it only declares. The MQTT library loads only for --mqtt.
 import type { Command } from "commander";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 
 export interface BrokerFlags {
   mqtt?: string;

@@ -1,6 +1,6 @@
 import { mkdirSync, realpathSync } from "node:fs";
 import { hostname } from "node:os";
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type Broker, brokerFrom } from "../remote/broker.ts";
 import { isName, nameFrom } from "../remote/messages.ts";
 import { Mirror } from "../remote/mirror.ts";

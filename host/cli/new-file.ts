@@ -1,6 +1,6 @@
 import { accessSync, constants, lstatSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { InputError, messageOf, quoted } from "../formats/errors.ts";
+import { InputError, messageOf, quoted } from "../common/errors.ts";
 
 /** Refuses a file that could not be written, before the work that it is to hold. */
 export function checkNewFile(

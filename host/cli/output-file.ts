@@ -1,7 +1,7 @@
 // Files that an option names. They are checked before the work starts, so that a slip costs no time.
 import { accessSync, constants, type Stats, statSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { adviceFor, StorageError } from "../runs/append-file.ts";
 
 function statOf(path: string): Stats | undefined {

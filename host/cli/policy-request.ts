@@ -1,10 +1,10 @@
 // From `cycle --policy` to what it runs.
 import { parse } from "node:path";
+import { InputError } from "../common/errors.ts";
 import type { BenchOptions } from "../experiments/bench.ts";
 import { loadCell } from "../experiments/load-cell.ts";
 import type { PolicyProgram } from "../experiments/policy/program.ts";
 import { builtInNames } from "../formats/document.ts";
-import { InputError } from "../formats/errors.ts";
 import { loadPolicy } from "../formats/policy.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";

@@ -1,5 +1,5 @@
+import { BoardError } from "../common/errors.ts";
 import { type Column, LABEL } from "../formats/bdf.ts";
-import { BoardError } from "../formats/errors.ts";
 
 const BATCH_B = 1 << 16;
 /** More than the longest row. */

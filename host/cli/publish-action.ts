@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { BoardError, InputError } from "../formats/errors.ts";
+import { BoardError, InputError } from "../common/errors.ts";
 import { DEEPEST, findOwnRuns } from "../remote/find-runs.ts";
 import { startPublisher } from "./mqtt.ts";
 import type { MqttFlags } from "./mqtt-options.ts";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { messageOf } from "../formats/errors.ts";
-import { packagePath } from "../formats/package-path.ts";
+import { messageOf } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
 
 /** Draws reports one at a time in another thread: a long run's takes more than the lease of those that still run. */
 export class ReportQueue {

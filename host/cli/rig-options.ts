@@ -1,10 +1,10 @@
 // From the options that describe a rig and its cells to their values.
 import { existsSync, readdirSync } from "node:fs";
+import { InputError, quoted } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
 import { type BenchOptions, boardKind } from "../experiments/bench.ts";
 import { loadCell } from "../experiments/load-cell.ts";
 import { factsOf } from "../experiments/rig-kinds.ts";
-import { InputError, quoted } from "../formats/errors.ts";
-import { packagePath } from "../formats/package-path.ts";
 import { loadRig, type Rig, type RigKind, type RigOf } from "../formats/rigs.ts";
 import { likelyMeant } from "../formats/schema-message.ts";
 import { BEAGLEBONE } from "../link/beaglebone/system.ts";

@@ -1,5 +1,5 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { runKernel } from "../experiments/kernel-run/run.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import { benchOptions, conclude } from "./drive.ts";
 import { Progress } from "./progress.ts";

@@ -1,8 +1,8 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { loadCell } from "../experiments/load-cell.ts";
 import { replay } from "../experiments/simulate/replay.ts";
 import { PROFILE_KEYS, STEP_KEYS } from "../experiments/simulate/rows.ts";
 import { simulateSteps } from "../experiments/simulate/steps.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { readProtocol } from "../formats/protocol.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import { openModel } from "../runner/model.ts";

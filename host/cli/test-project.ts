@@ -1,7 +1,7 @@
 // Finds and runs all the tests of a kernel project.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { readRigTests } from "../formats/rig-tests.ts";
 import { type Kernel, loadKernel } from "../toolchain/kernel.ts";
 import { runUnitTests, type TestResult } from "../toolchain/unit-tests.ts";

@@ -1,6 +1,6 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { loadCell } from "../experiments/load-cell.ts";
 import type { Cell } from "../formats/cell.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import type { PolicyOf } from "../formats/policy.ts";
 import { parseQuantity } from "../formats/quantity.ts";
 import { loadRig } from "../formats/rigs.ts";

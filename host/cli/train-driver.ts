@@ -2,7 +2,7 @@
 import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type Policy, policyText } from "../formats/policy.ts";
 import { checkpointOf, restore } from "../learning/checkpoint.ts";
 import { DDPG, type Settings } from "../learning/settings.ts";

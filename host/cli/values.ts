@@ -1,6 +1,7 @@
 // Option values that are more than one quantity.
+
+import { InputError, quoted } from "../common/errors.ts";
 import type { Values } from "../experiments/kernel-values.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import { parseQuantity, type Unit } from "../formats/quantity.ts";
 import type { RigKind } from "../formats/rigs.ts";
 import { type Injection, injectableOn } from "../runner/injections.ts";

@@ -1,7 +1,8 @@
 // A board with its rig and cells: what every experiment is given. Only this file knows which board it is.
 import { Command, Fault, MAX_PAYLOAD_BYTES, Refusal } from "../../assembly/firmware/protocol.ts";
+import { BoardError, InputError } from "../common/errors.ts";
+import { sha256 } from "../common/sha256.ts";
 import type { Cell } from "../formats/cell.ts";
-import { BoardError, InputError } from "../formats/errors.ts";
 import { formatDuration } from "../formats/quantity.ts";
 import type { Rig } from "../formats/rigs.ts";
 import { BEAGLEBONE } from "../link/beaglebone/system.ts";
@@ -16,7 +17,7 @@ import type { SimulationSpec } from "../runner/simulation.ts";
 import { Simulator } from "../runner/simulator.ts";
 import type { Lock } from "../runs/lock.ts";
 import { firmwareFor, kernelImage } from "../toolchain/image.ts";
-import { type Kernel, sha256 } from "../toolchain/kernel.ts";
+import type { Kernel } from "../toolchain/kernel.ts";
 import { openBeagleBone } from "./beaglebone/open.ts";
 import { claimBoard } from "./board-claim.ts";
 import { forgetFault, Latched, recallFault, rememberFault } from "./fault-memory.ts";

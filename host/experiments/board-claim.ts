@@ -2,7 +2,7 @@
 import { chmodSync, mkdirSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { BoardError } from "../formats/errors.ts";
+import { BoardError } from "../common/errors.ts";
 import type { Board } from "../link/board.ts";
 import type { Identity } from "../link/identity.ts";
 import { deviceOf } from "../link/ports.ts";

@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { ZodType } from "zod";
+import { BoardError, InputError, messageOf } from "../common/errors.ts";
+import { homePath } from "../common/home.ts";
+import { sha256 } from "../common/sha256.ts";
 import { readJson } from "../formats/document.ts";
-import { BoardError, InputError, messageOf } from "../formats/errors.ts";
-import { homePath } from "../formats/home.ts";
-import { sha256 } from "../toolchain/kernel.ts";
 import type { Bench } from "./bench.ts";
 import { Faulted, type Session } from "./session.ts";
 

@@ -2,8 +2,8 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import * as z from "zod";
-import { BoardError, messageOf } from "../formats/errors.ts";
-import { homePath } from "../formats/home.ts";
+import { BoardError, messageOf } from "../common/errors.ts";
+import { homePath } from "../common/home.ts";
 import type { NamedFault } from "./faults.ts";
 
 const remembered = z.object({ name: z.string(), message: z.string() });

@@ -1,7 +1,7 @@
 // Puts a kernel on a board: for keeps through its BOOTSEL drive, or into its RAM through a port.
 import { existsSync, statSync } from "node:fs";
 import { extname } from "node:path";
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { Board } from "../link/board.ts";
 import { checkDrive, copyToDrive } from "../link/bootsel.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";

@@ -1,6 +1,6 @@
 // A kernel's parameters and telemetry by name, through its manifest.
 import { MAX_PAYLOAD_BYTES } from "../../assembly/firmware/protocol.ts";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { likelyMeant } from "../formats/schema-message.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
 import { bytesOf, type Field, type Layout, type Struct } from "../toolchain/manifest.ts";

@@ -1,9 +1,9 @@
 import { cellFromSpectrum } from "../analysis/spectrum-cell.ts";
+import { InputError } from "../common/errors.ts";
 import { type Cell, readCell } from "../formats/cell.ts";
 import { readBpx } from "../formats/dfn/bpx.ts";
 import { readDfnCell } from "../formats/dfn/cell-file.ts";
 import { findFile } from "../formats/document.ts";
-import { InputError } from "../formats/errors.ts";
 import { isPalmSensSession } from "../formats/spectra/palmsens-session.ts";
 import { readSpectra } from "../formats/spectrum-file.ts";
 import { readText } from "../formats/text.ts";

@@ -1,6 +1,6 @@
 // Finding a board again after its link has dropped. docs/recovery.md gives the reasons for the waits.
 import { setTimeout as sleep } from "node:timers/promises";
-import { BoardError, InputError, Interrupted } from "../formats/errors.ts";
+import { BoardError, InputError, Interrupted } from "../common/errors.ts";
 import { formatDuration } from "../formats/quantity.ts";
 import { Board, LinkLost } from "../link/board.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";

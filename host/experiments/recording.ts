@@ -1,9 +1,9 @@
 // Runs an experiment on a session and keeps its run folder. However it ends, the rig is stopped first.
 import { PROTOCOL_VERSION } from "../../assembly/firmware/protocol.ts";
 import { ABI_VERSION } from "../../assembly/sdk/abi.ts";
+import { BoardError, Interrupted } from "../common/errors.ts";
+import { packageVersion } from "../common/package-path.ts";
 import { type Column, LABEL } from "../formats/bdf.ts";
-import { BoardError, Interrupted } from "../formats/errors.ts";
-import { packageVersion } from "../formats/package-path.ts";
 import { formatDuration } from "../formats/quantity.ts";
 import { LinkLost } from "../link/board.ts";
 import type { TruthRow } from "../runner/simulation.ts";

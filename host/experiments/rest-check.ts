@@ -1,6 +1,6 @@
 // Checks of a board and its readings that the converter rigs share, before anything is energised.
 import type { Wiring } from "../../assembly/firmware/protocol.ts";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import type { Bench } from "./bench.ts";
 import { type Channel, rangeOf, show } from "./channel.ts";
 import type { Session } from "./session.ts";

@@ -1,6 +1,6 @@
 // One arming of a board, from set-up to stop, in physical units and seconds of test time.
 import { CAPTURE_CODES, Command, Fault, Mode, Refusal, type Wiring } from "../../assembly/firmware/protocol.ts";
-import { BoardError, Interrupted } from "../formats/errors.ts";
+import { BoardError, Interrupted } from "../common/errors.ts";
 import type { Rig } from "../formats/rigs.ts";
 import type { BoardRecord, Row, Status } from "../link/records.ts";
 import type { RunResult } from "../runs/run-folder.ts";

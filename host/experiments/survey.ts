@@ -1,7 +1,7 @@
 // Finds out what is on the serial ports. A greeting changes nothing on a board of ours, but it is bytes sent to
 // an unknown device, so a modem, a console or a built-in port gets none unless it is named.
 import { Fault, Mode } from "../../assembly/firmware/protocol.ts";
-import { BoardError, InputError, messageOf } from "../formats/errors.ts";
+import { BoardError, InputError, messageOf } from "../common/errors.ts";
 import { Board } from "../link/board.ts";
 import type { Identity } from "../link/identity.ts";
 import { deviceOf } from "../link/ports.ts";

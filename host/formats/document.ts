@@ -2,8 +2,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { evaluate, parse as parseJson, type ValueNode } from "@humanwhocodes/momoa";
 import { parse as parseToml, TomlError } from "smol-toml";
 import * as z from "zod";
-import { InputError, messageOf, quoted } from "./errors.ts";
-import { packagePath } from "./package-path.ts";
+import { InputError, messageOf, quoted } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
 import { describeIssue, likelyMeant } from "./schema-message.ts";
 import { readText } from "./text.ts";
 

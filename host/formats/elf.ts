@@ -1,5 +1,5 @@
 // A PRU's ELF file, read as Linux's remoteproc reads it (remoteproc_elf_loader.c and pru_rproc.c).
-import { InputError } from "./errors.ts";
+import { InputError } from "../common/errors.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_AT, SHARED_BYTES } from "./pru-memory.ts";
 
 export interface Segment {

@@ -1,8 +1,9 @@
 // Whether a file is a spectrum or a cycler's log. Digatron and BioLogic write both in the same layout.
+
+import { InputError } from "../common/errors.ts";
 import { looksLikeLog } from "./cycler/columns.ts";
 import { openLogTable } from "./cycler/log.ts";
 import { vendorOf } from "./cycler/vendors.ts";
-import { InputError } from "./errors.ts";
 import { matchHeadings } from "./headings.ts";
 import { parseNumeral } from "./numeral.ts";
 import { FREQUENCY, WANTED } from "./spectra/columns.ts";

@@ -1,7 +1,7 @@
 // The lab file: channels, what they share, and the rules that keep them apart.
 import * as z from "zod";
+import { InputError, quoted } from "../common/errors.ts";
 import { formatNumber, validate } from "./document.ts";
-import { InputError, quoted } from "./errors.ts";
 import { parseQuantity } from "./quantity.ts";
 import { likelyMeant } from "./schema-message.ts";
 

@@ -1,9 +1,9 @@
 // The policy file: a trained network, with what it observes, what it sets and what it was trained for.
 import { dirname, resolve } from "node:path";
 import * as z from "zod";
-import { openBytes } from "./bytes.ts";
+import { openBytes } from "../common/bytes.ts";
+import { InputError } from "../common/errors.ts";
 import { findFile, formatNumber, readJson, validate } from "./document.ts";
-import { InputError } from "./errors.ts";
 import { evaluateNetwork, layerSchema, MOST_LAYERS, WIDEST_LAYER } from "./network.ts";
 import { barePolicy } from "./onnx/bare-policy.ts";
 import { LARGEST_ONNX_MB, readOnnx } from "./onnx/read-onnx.ts";

@@ -1,7 +1,7 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { LABEL } from "./bdf.ts";
 import { collectLog, openLogTable, surveyLog } from "./cycler/log.ts";
 import { vendorOf } from "./cycler/vendors.ts";
-import { InputError, quoted } from "./errors.ts";
 import { formatQuantity } from "./quantity.ts";
 
 /** What a positive current in a file does to the cell. */

@@ -1,7 +1,7 @@
 // The structure of a protocol: which lines are steps, and how they are grouped and repeated. A group is a
 // "Repeat" block, or brackets pasted from Python.
 
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 
 export interface Line {
   text: string;

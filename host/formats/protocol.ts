@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type Profile, type ProfileSign, parseProfileSign, readProfile } from "./profile.ts";
 import { checkRepeats, type Group, type Line, readOutline } from "./protocol-outline.ts";
 import type { Instruction, Step } from "./step.ts";

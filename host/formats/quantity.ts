@@ -1,4 +1,4 @@
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { doubtfulMark } from "./numeral.ts";
 import { conversionFrom, type Unit } from "./units.ts";
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { InputError } from "../common/errors.ts";
 import { boostRig } from "./boost-rig.ts";
 import { buckRig } from "./buck-rig.ts";
 import { findFile, readToml } from "./document.ts";
-import { InputError } from "./errors.ts";
 import { linearRig } from "./linear-rig.ts";
 
 const rigFile = z.discriminatedUnion("kind", [boostRig, linearRig, buckRig], {

@@ -1,6 +1,6 @@
 import { closest, distance } from "fastest-levenshtein";
 import type { core } from "zod";
-import { quoted } from "./errors.ts";
+import { quoted } from "../common/errors.ts";
 
 const KINDS: Record<string, string> = {
   number: "a number",

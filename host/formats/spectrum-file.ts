@@ -1,6 +1,6 @@
 // Every spectrum comes in here. An instrument's file is cut into its tables (spectra/exports.ts), and each table is
 // read by the meaning of its columns, so that no version's order or choice of columns matters.
-import { InputError } from "./errors.ts";
+import { InputError } from "../common/errors.ts";
 import { tablesOf } from "./spectra/exports.ts";
 import { isPalmSensSession, readPalmSensSession } from "./spectra/palmsens-session.ts";
 import type { StatedColumn } from "./spectra/stated-columns.ts";

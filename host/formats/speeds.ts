@@ -1,6 +1,7 @@
 // A drive cycle as the authorities publish it: a table of time and speed.
+
+import { InputError, quoted } from "../common/errors.ts";
 import { TIME } from "./cycler/meanings.ts";
-import { InputError, quoted } from "./errors.ts";
 import type { Meaning } from "./headings.ts";
 import { findColumn, openTable, type Table, type TableColumn } from "./table.ts";
 import { dataRows, numberReader } from "./table-numbers.ts";

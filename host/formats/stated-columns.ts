@@ -1,5 +1,5 @@
 // --columns: headings for a file that has none, or whose own leave a sign or a unit unsaid.
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type Heading, type Meaning, matchHeadings } from "./headings.ts";
 import type { Table } from "./table.ts";
 

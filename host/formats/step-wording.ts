@@ -1,6 +1,6 @@
 // One step in PyBaMM's wording: an action, then "for" a time, "until" conditions, and a period in brackets.
 
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import type { Profile, ProfileSign } from "./profile.ts";
 import { parseQuantity } from "./quantity.ts";
 import { likelyMeant } from "./schema-message.ts";

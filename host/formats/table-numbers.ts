@@ -1,4 +1,4 @@
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type DecimalMark, decimalMarkOf, doubtfulMark, isNumeral, parseNumeral } from "./numeral.ts";
 import type { Table, TableColumn } from "./table.ts";
 import type { Row } from "./table-rows.ts";

@@ -1,7 +1,7 @@
 // csv-parse is not used here: title rows are not CSV (a stray quote is common), runs of spaces are not a
 // delimiter to it, and it alone takes twice as long as this whole reader.
 
-import { InputError } from "./errors.ts";
+import { InputError } from "../common/errors.ts";
 
 /** In order of preference. A space stands for any run of spaces and tabs. */
 export const SEPARATORS = ["\t", ";", ",", "|", " "] as const;

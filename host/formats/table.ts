@@ -2,7 +2,7 @@
 // by meaning, and `readNumbers` (table-numbers.ts) walks the rows once and keeps only those columns.
 // Only the first rows are held: the rest are read from the file again on each walk.
 
-import { InputError, quoted } from "./errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { type Match, type Meaning, matchHeadings } from "./headings.ts";
 import { findLayout, type Head, type Layout } from "./table-layout.ts";
 import { type Row, rowsOf, SEPARATORS, type Separator } from "./table-rows.ts";

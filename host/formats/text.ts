@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
-import { type Bytes, openBytes } from "./bytes.ts";
-import { InputError } from "./errors.ts";
+import { type Bytes, openBytes } from "../common/bytes.ts";
+import { InputError } from "../common/errors.ts";
 
 /** Just under the longest string that V8 can hold. */
 const LARGEST_MB = 500;

@@ -1,5 +1,5 @@
+import { InputError, quoted } from "../common/errors.ts";
 import { LABEL } from "./bdf.ts";
-import { InputError, quoted } from "./errors.ts";
 import { type Meaning, matchHeadings } from "./headings.ts";
 import { columnsInOrder, findColumn, findColumns, openTable, type Table, type TableColumn } from "./table.ts";
 import { readNumbers } from "./table-numbers.ts";

@@ -1,9 +1,9 @@
 // A checkpoint is a line of JSON, then the trainer's arrays as little-endian 32-bit floats, then a SHA-256 of both.
 import { createHash } from "node:crypto";
 import * as z from "zod";
-import { openBytes } from "../formats/bytes.ts";
+import { openBytes } from "../common/bytes.ts";
+import { InputError } from "../common/errors.ts";
 import { formatNumber, validate } from "../formats/document.ts";
-import { InputError } from "../formats/errors.ts";
 import type { Trainer } from "./trainer.ts";
 
 const LARGEST_MB = 2000;

@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { type Command, Mode, Packet } from "../../assembly/firmware/protocol.ts";
-import { BoardError } from "../formats/errors.ts";
+import { BoardError } from "../common/errors.ts";
 import { encodePacket, type LinkPacket, PacketDecoder, packWords } from "./framing.ts";
 import { decodeIdentity, type Identity } from "./identity.ts";
 import type { BoardRecord, Status } from "./records.ts";

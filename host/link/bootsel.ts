@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { BoardError, InputError, messageOf, quoted } from "../formats/errors.ts";
+import { BoardError, InputError, messageOf, quoted } from "../common/errors.ts";
 import { readText } from "../formats/text.ts";
 
 const INFO_FILE = "INFO_UF2.TXT";

@@ -1,7 +1,7 @@
 // Finds a board by its unique id, on whichever port it now has. All who ask at one time share one scan.
 import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { BoardError, InputError } from "../formats/errors.ts";
+import { BoardError, InputError } from "../common/errors.ts";
 import { Board } from "./board.ts";
 import { PacketDecoder } from "./framing.ts";
 import { PortBusy } from "./port-errors.ts";

@@ -1,6 +1,6 @@
 import { BOARD_WORDS, type Fault, MAGIC, type Mode, PROTOCOL_VERSION } from "../../assembly/firmware/protocol.ts";
 import { ABI_VERSION } from "../../assembly/sdk/abi.ts";
-import { BoardError } from "../formats/errors.ts";
+import { BoardError } from "../common/errors.ts";
 import { packWords } from "./framing.ts";
 
 /** What a board says of itself. */

@@ -1,6 +1,6 @@
 // Why a port cannot be opened, with the remedy. docs/serial.md lists these messages.
 import { statSync } from "node:fs";
-import { BoardError, InputError, messageOf, quoted } from "../formats/errors.ts";
+import { BoardError, InputError, messageOf, quoted } from "../common/errors.ts";
 
 const FIND = "`cellrig boards` lists the ports.";
 

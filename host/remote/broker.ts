@@ -1,6 +1,6 @@
 // Where the broker is and how to log in. Only `address` may be shown: the rest holds secrets.
 import { X509Certificate } from "node:crypto";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { readText } from "../formats/text.ts";
 
 export interface Broker {

@@ -3,7 +3,7 @@
 import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import { connect, type IClientOptions, type MqttClient } from "mqtt";
-import { messageOf } from "../formats/errors.ts";
+import { messageOf } from "../common/errors.ts";
 import type { Broker } from "./broker.ts";
 import { LARGEST_MESSAGE_B } from "./messages.ts";
 

@@ -1,6 +1,6 @@
 // Copies the runs of every bench on a broker to ROOT/BENCH/RUN. The sizes of the copies are its only lasting state.
 import { statfsSync } from "node:fs";
-import { messageOf } from "../formats/errors.ts";
+import { messageOf } from "../common/errors.ts";
 import type { Broker } from "./broker.ts";
 import { Connection } from "./connection.ts";
 import { decode, encode, parseTopic, runTopic, statusTopic, type Topic } from "./messages.ts";

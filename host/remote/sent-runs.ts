@@ -2,7 +2,7 @@
 // gathers a second's rows into one message.
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "../formats/errors.ts";
+import { messageOf } from "../common/errors.ts";
 import { RUN_FILE } from "../runs/layout.ts";
 import { runId, SentRun } from "./sent-run.ts";
 

@@ -1,7 +1,7 @@
 // The threads of the simulated boards. A thread costs some 10 MB and a desktop board far less, so those share a few.
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { packagePath } from "../formats/package-path.ts";
+import { packagePath } from "../common/package-path.ts";
 import type { Exchange, Simulation, SimulationSpec } from "./simulation.ts";
 
 /** To make a board, to exchange with it, or to forget it. */

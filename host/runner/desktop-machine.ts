@@ -1,6 +1,6 @@
 // The `sim` board: the firmware and the kernel in V8, calling the plant directly from WASM to WASM.
 import { Fault } from "../../assembly/firmware/protocol.ts";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { type BoardDescription, encodeDescription } from "../link/identity.ts";
 import { type Kernel, kernelFrom } from "../toolchain/kernel.ts";
 import { MAX_MEMORY_BYTES, MAX_WASM_BYTES } from "../toolchain/validate.ts";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { type Imports, instantiateSync } from "@assemblyscript/loader";
-import { packagePath } from "../formats/package-path.ts";
+import { packagePath } from "../common/package-path.ts";
 
 const compiled = new Map<string, WebAssembly.Module>();
 

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, ftruncateSync, openSync, writeSync } from "node:fs";
-import { BoardError, messageOf } from "../formats/errors.ts";
+import { BoardError, messageOf } from "../common/errors.ts";
 import { isCrowded, openFiles, queueSync } from "./sync-queue.ts";
 import { openToWrite } from "./torn-line.ts";
 

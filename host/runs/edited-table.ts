@@ -1,7 +1,7 @@
 // A run's table after a spreadsheet has changed its encoding, separator, decimal mark or more. It is read whole.
 import { basename } from "node:path";
+import { InputError, quoted } from "../common/errors.ts";
 import { type Column, LABEL } from "../formats/bdf.ts";
-import { InputError, quoted } from "../formats/errors.ts";
 import type { Meaning } from "../formats/headings.ts";
 import { isNumeral } from "../formats/numeral.ts";
 import { findColumn, hasColumn, openTable, type Table, type TableColumn } from "../formats/table.ts";

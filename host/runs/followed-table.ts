@@ -2,8 +2,8 @@
 // the log is, and no file stays open in between.
 import { closeSync, type Stats } from "node:fs";
 import { basename } from "node:path";
+import { messageOf } from "../common/errors.ts";
 import { LABEL } from "../formats/bdf.ts";
-import { messageOf } from "../formats/errors.ts";
 import type { Wanted } from "./edited-table.ts";
 import { bytesBefore, CHUNK_B, linesAt, openPlainFile } from "./plain-file.ts";
 import { RowReader, type RowSink, readRows, type Start } from "./read-rows.ts";

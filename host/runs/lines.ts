@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
-import { InputError, messageOf } from "../formats/errors.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 
 const LONGEST_LINE_B = 1 << 20;
 const CHUNK_B = 1 << 16;

@@ -1,5 +1,5 @@
 // What other processes may ask of a run folder's lock.
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { StorageError } from "./append-file.ts";
 import { askHolderToStop, describeHolder, type Holder, holdersOf } from "./lock.ts";
 

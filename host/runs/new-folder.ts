@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, lstatSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { adviceFor, codeOf } from "./append-file.ts";
 import { inUse } from "./live.ts";
 import { holdersOf, isLockFile } from "./lock.ts";

@@ -3,9 +3,9 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import * as z from "zod";
+import { InputError, messageOf } from "../common/errors.ts";
 import { LABEL } from "../formats/bdf.ts";
 import { formatNumber, readJson } from "../formats/document.ts";
-import { InputError, messageOf } from "../formats/errors.ts";
 import type { MeasuredPoint, SpectrumPoint } from "../formats/spectrum.ts";
 import { codeOf } from "./append-file.ts";
 import type { CycleCurve } from "./cycle-curves.ts";

@@ -1,17 +1,8 @@
-import { statSync } from "node:fs";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
+import { isFolder } from "../common/file-status.ts";
 import type { StatedColumn } from "../formats/spectra/stated-columns.ts";
 import type { FileSweep } from "../formats/spectrum.ts";
 import { readSpectra } from "../formats/spectrum-file.ts";
-
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    // The file's reader words the cause.
-    return false;
-  }
-}
 
 /** The sweeps of a spectrum file, or of each cell of a run folder. */
 export async function sweepsAt(

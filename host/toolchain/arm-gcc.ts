@@ -2,8 +2,8 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { InputError } from "../formats/errors.ts";
-import { packagePath } from "../formats/package-path.ts";
+import { InputError } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
 import { cached } from "./cache.ts";
 import { runProgram, type Translatable, translate } from "./translate.ts";
 

@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { Transform } from "assemblyscript/transform";
-import { InputError } from "../formats/errors.ts";
-import { packagePath } from "../formats/package-path.ts";
+import { InputError } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
 import { readText } from "../formats/text.ts";
 
 export type Hooks = Partial<Pick<Transform, "afterParse" | "afterInitialize" | "afterCompile">>;

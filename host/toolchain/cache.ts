@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { homePath } from "../formats/home.ts";
-import { sha256 } from "./kernel.ts";
+import { homePath } from "../common/home.ts";
+import { sha256 } from "../common/sha256.ts";
 
 const HASH_CHARACTERS = 64;
 

@@ -1,7 +1,7 @@
 // Compiles a kernel, and writes the names and places of its parameters and telemetry into it.
 import type { Class, Function as Instance, Program, Property, PropertyPrototype, Type } from "assemblyscript";
 import { ABI_VERSION, PRIVATE_AT } from "../../assembly/sdk/abi.ts";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { assemble, type Hooks } from "./assemble.ts";
 import { FIELD_NAME, type Field, type Layout, MANIFEST_SECTION, type Manifest, type Struct } from "./manifest.ts";
 import { tooMuchMemory } from "./validate.ts";

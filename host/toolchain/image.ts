@@ -1,4 +1,4 @@
-import { BoardError, InputError, quoted } from "../formats/errors.ts";
+import { BoardError, InputError, quoted } from "../common/errors.ts";
 import type { SimulatedPru } from "../formats/pru-memory.ts";
 import type { Rig } from "../formats/rigs.ts";
 import type { Kernel } from "./kernel.ts";

@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, extname } from "node:path";
-import { InputError } from "../formats/errors.ts";
-import { packagePath } from "../formats/package-path.ts";
+import { InputError } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
+import { sha256 } from "../common/sha256.ts";
 import { compileKernel } from "./compile-kernel.ts";
 import { guardKernel } from "./guard.ts";
 import type { Manifest } from "./manifest.ts";
@@ -15,8 +15,6 @@ export interface Kernel {
   hash: string;
   manifest: Manifest;
 }
-
-export const sha256 = (bytes: Uint8Array | string): string => createHash("sha256").update(bytes).digest("hex");
 
 export function builtInKernels(): string[] {
   return readdirSync(packagePath("assembly", "kernels")).map((file) => basename(file, ".ts"));

@@ -1,6 +1,6 @@
 // Builds the balance kernel around a user's law.
 import { existsSync, statSync } from "node:fs";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { readText } from "../formats/text.ts";
 import { compileKernel } from "./compile-kernel.ts";
 import { type Kernel, kernelFrom } from "./kernel.ts";

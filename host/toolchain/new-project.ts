@@ -1,8 +1,8 @@
 // Starts a kernel project from one of the templates under examples/.
 import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, messageOf } from "../formats/errors.ts";
-import { dependencyPath, packagePath } from "../formats/package-path.ts";
+import { InputError, messageOf } from "../common/errors.ts";
+import { dependencyPath, packagePath } from "../common/package-path.ts";
 
 /** For editors alone: the compiler finds "cellrig" by itself. */
 function editorSettings(): string {

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, messageOf } from "../formats/errors.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 import { linkForPico, PICO, RUNTIME } from "./arm-gcc.ts";
 import type { Kernel } from "./kernel.ts";
 import { firmwareModule, kernelModule } from "./translate.ts";

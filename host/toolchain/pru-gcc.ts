@@ -2,8 +2,8 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { InputError } from "../formats/errors.ts";
-import { packagePath } from "../formats/package-path.ts";
+import { InputError } from "../common/errors.ts";
+import { packagePath } from "../common/package-path.ts";
 import { LINK_BYTES, PRU_DATA_BYTES, SHARED_AT } from "../formats/pru-memory.ts";
 import { RUNTIME } from "./arm-gcc.ts";
 import { cached } from "./cache.ts";

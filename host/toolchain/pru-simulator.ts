@@ -1,7 +1,7 @@
 // Compiles the GNU simulator's PRU, with boards/beaglebone/simulator around it, as an addon for this Node.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../formats/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_AT, SHARED_BYTES } from "../formats/pru-memory.ts";
 import { cached } from "./cache.ts";
 import { BEAGLEBONE, inFolder, sourcesIn, TOOLCHAIN_SCRIPT, toolchainPath } from "./pru-gcc.ts";

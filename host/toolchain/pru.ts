@@ -1,7 +1,7 @@
 // A kernel and the firmware as the two programs of a BeagleBone's PRUs.
 import { INPUTS_AT, OUTPUTS_AT, REQUEST_AT } from "../../assembly/sdk/abi.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 import { parsePruElf, type Segment } from "../formats/elf.ts";
-import { InputError, messageOf } from "../formats/errors.ts";
 import * as memory from "../formats/pru-memory.ts";
 import type { Kernel } from "./kernel.ts";
 import { lower } from "./lower.ts";

@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { BAUD, Fault, MAGIC, Trap, Wiring } from "../../assembly/firmware/protocol.ts";
 import { ABI_VERSION, MAX_INPUTS, MAX_OUTPUTS } from "../../assembly/sdk/abi.ts";
 import * as linear from "../../assembly/sdk/cycler/codes.ts";
-import { packagePath } from "../formats/package-path.ts";
+import { packagePath } from "../common/package-path.ts";
 import type { Kernel } from "./kernel.ts";
 import { lower } from "./lower.ts";
 

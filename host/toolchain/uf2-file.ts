@@ -1,6 +1,6 @@
 // A user's .uf2 file. A boot ROM passes over a bad block in silence and waits for ever, so it is checked here.
 import { readFileSync, statSync } from "node:fs";
-import { InputError, messageOf } from "../formats/errors.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 import { UF2 } from "./uf2.ts";
 
 /** The RP2040 addresses 16 MB of flash, and half of each block is payload. */

@@ -5,8 +5,8 @@ import { EmptyReporter, type ReflectedValue, TestContext, type TestNode } from "
 import AspectTransform from "@as-pect/transform";
 import { instantiateSync } from "@assemblyscript/loader";
 import { PRIVATE_AT } from "../../assembly/sdk/abi.ts";
-import { InputError } from "../formats/errors.ts";
-import { dependencyPath } from "../formats/package-path.ts";
+import { InputError } from "../common/errors.ts";
+import { dependencyPath } from "../common/package-path.ts";
 import { assemble } from "./assemble.ts";
 
 export interface TestResult {

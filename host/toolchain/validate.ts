@@ -1,6 +1,6 @@
 // Refuses what a board cannot run. The desktop applies the same rules, so a kernel fails there first.
 import { ABI_VERSION, PARAMETERS_BYTES, PRIVATE_AT, TELEMETRY_BYTES } from "../../assembly/sdk/abi.ts";
-import { InputError, quoted } from "../formats/errors.ts";
+import { InputError, quoted } from "../common/errors.ts";
 import { bytesOf, type Layout, MANIFEST_SECTION, type Manifest, manifestSchema } from "./manifest.ts";
 import { parseWasm, type WasmModule } from "./wasm-module.ts";
 

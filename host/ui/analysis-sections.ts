@@ -3,6 +3,7 @@
 import { evaluateFit, type SpectrumAnalysis } from "../analysis/analyze.ts";
 import { verdictOf, warningsOf } from "../analysis/batch.ts";
 import { type Resistances, resistancesOf } from "../analysis/health.ts";
+import { extent } from "../common/numbers.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
 import { drtChart, residualChart } from "./analysis-plots.ts";
@@ -10,7 +11,7 @@ import { type Content, type Html, html } from "./html.ts";
 import { type Canvas, columns, figure, keyed, note, section, swatch, table } from "./page.ts";
 import { colourOf, type Point } from "./plot.ts";
 import { impedanceUnit, type Spectrum } from "./spectrum-plots.ts";
-import { extent, withMinus } from "./ticks.ts";
+import { withMinus } from "./ticks.ts";
 
 const MOST_DRAWN = 200;
 const CURVE_STEPS = 120;

@@ -1,4 +1,6 @@
 // Capacity, energy and efficiency, by cycle and by step.
+
+import { extent } from "../common/numbers.ts";
 import { formatDuration, formatQuantity } from "../formats/quantity.ts";
 import type { CycleCurve } from "../runs/cycle-curves.ts";
 import {
@@ -13,7 +15,7 @@ import { STEPS_FILE } from "../runs/layout.ts";
 import { type Content, html } from "./html.ts";
 import { type Canvas, columns, figure, keyed, note, type Reading, section, type TableColumn, table } from "./page.ts";
 import { colourOf, lineChart, type Point } from "./plot.ts";
-import { extent, fixed } from "./ticks.ts";
+import { fixed } from "./ticks.ts";
 
 const HEIGHT = 200;
 /** A longer table starts folded, so that the page stays short. */

@@ -3,6 +3,7 @@ import { rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parseHTML } from "linkedom";
 import { analyzeSpectrum } from "../analysis/analyze.ts";
+import type { Range } from "../common/numbers.ts";
 import { StorageError } from "../runs/append-file.ts";
 import { readRun, type StoredRun } from "../runs/read-run.ts";
 import { analysisSection, fittedCurve } from "./analysis-sections.ts";
@@ -15,7 +16,6 @@ import { policyReadings, policySection } from "./policy-sections.ts";
 import { eventsSection, setupSection } from "./record-sections.ts";
 import { heading, originOf, timingReadings, titleOf } from "./run-summary.ts";
 import { pointsSection, spectrumReadings, spectrumSection } from "./spectrum-sections.ts";
-import type { Range } from "./ticks.ts";
 import { historySection, telemetrySection, waveformSection } from "./trace-sections.ts";
 
 function render(run: StoredRun): string {

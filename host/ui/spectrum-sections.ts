@@ -1,10 +1,11 @@
+import { extent } from "../common/numbers.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { StoredPoint } from "../runs/read-run.ts";
 import { type Content, html } from "./html.ts";
 import { type Canvas, columns, figure, legend, note, type Reading, section, swatch, table } from "./page.ts";
 import { PANEL_WIDTH, type Series } from "./plot.ts";
 import { bodeChart, impedanceUnit, modulusOf, nyquistChart, PAGE_WIDTH, phaseOf_deg } from "./spectrum-plots.ts";
-import { extent, fixed } from "./ticks.ts";
+import { fixed } from "./ticks.ts";
 
 /** None is empty. */
 export type NamedSpectra = (Series<StoredPoint> & { name: string; fitted?: StoredPoint[] })[];

@@ -1,8 +1,4 @@
-export type Range = [low: number, high: number];
-
-export function extent(values: number[]): Range {
-  return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)];
-}
+import type { Range } from "../common/numbers.ts";
 
 /** The range of width `span` with the same centre. */
 export function widen([low, high]: Range, span: number): Range {

@@ -1,9 +1,10 @@
 // The Pico's firmware, from its UF2 file, on the emulator.
 import { beforeAll, describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal, Trap } from "../../assembly/firmware/protocol.ts";
+import { sha256 } from "../../host/common/sha256.ts";
 import { loadImage } from "../../host/experiments/bench.ts";
 import { unpackWords } from "../../host/link/framing.ts";
-import { type Kernel, kernelFrom, loadKernel, sha256 } from "../../host/toolchain/kernel.ts";
+import { type Kernel, kernelFrom, loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildUf2, picoImage } from "../../host/toolchain/pico.ts";
 import { boot2Crc } from "../../host/toolchain/uf2.ts";
 import { KERNEL_MEMORY, KERNEL_SLOT, STEP_AT } from "../../tools/bench/bare-kernel.ts";

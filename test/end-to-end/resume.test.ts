@@ -3,10 +3,10 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync, truncateSync, wr
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { BoardError, InputError } from "../../host/common/errors.ts";
 import { openController } from "../../host/experiments/controllers/open-controller.ts";
 import { type CycleRequest, runCycle } from "../../host/experiments/cycle/cycle.ts";
 import { resumeCycle } from "../../host/experiments/cycle/resume.ts";
-import { BoardError, InputError } from "../../host/formats/errors.ts";
 import { readProtocol } from "../../host/formats/protocol.ts";
 import { requestStop } from "../../host/runs/live.ts";
 import { RunFolder } from "../../host/runs/run-folder.ts";

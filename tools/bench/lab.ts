@@ -3,10 +3,11 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { median } from "../../host/common/numbers.ts";
 import { simulatedId } from "../../host/runner/simulated-id.ts";
 import { launchChromium } from "../chromium.ts";
 import { scratch } from "./command.ts";
-import { type Figure, median } from "./figure.ts";
+import type { Figure } from "./figure.ts";
 import { wrongRows } from "./lab-folders.ts";
 import { eventually, type LabCost, startCellrig, startLab } from "./lab-process.ts";
 

@@ -1,11 +1,13 @@
 // The trainer: its speed against TensorFlow.js at both tasks' network sizes, and the pendulum swing-up.
+
+import { median } from "../../host/common/numbers.ts";
 import { evaluateNetwork } from "../../host/formats/network.ts";
 import { Agent } from "../../host/learning/agent.ts";
 import { Random } from "../../host/learning/random.ts";
 import { DDPG, type Settings, TD3 } from "../../host/learning/settings.ts";
 import { Trainer } from "../../host/learning/trainer.ts";
 import { pendulumTask, uprightShare } from "../pendulum.ts";
-import { type Figure, median } from "./figure.ts";
+import type { Figure } from "./figure.ts";
 import { loadTfjs, TFJS_VERSION, tfjsUpdate } from "./tfjs-td3.ts";
 
 const DEEP = [128, 128, 64, 64];

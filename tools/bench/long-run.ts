@@ -4,12 +4,13 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Record } from "../../assembly/firmware/protocol.ts";
+import { median } from "../../host/common/numbers.ts";
 import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
 import { packWords } from "../../host/link/framing.ts";
 import { RecordDecoder } from "../../host/link/records.ts";
 import { forEachLine } from "../../host/runs/lines.ts";
 import { cellrig, scratch } from "./command.ts";
-import { type Figure, median } from "./figure.ts";
+import type { Figure } from "./figure.ts";
 import type { Watched } from "./long-run-host.ts";
 
 /** LONG_RUN_DAYS shortens it, for a look. The wraps are then missed. */

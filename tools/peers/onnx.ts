@@ -2,9 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { messageOf } from "../../host/common/errors.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
 import { Actor, type Observed } from "../../host/experiments/policy/actor.ts";
-import { messageOf } from "../../host/formats/errors.ts";
 import { CHARGE_OBSERVATIONS, evaluatePolicy, loadPolicy } from "../../host/formats/policy.ts";
 import { scratch } from "../bench/command.ts";
 import type { Figure } from "../bench/figure.ts";

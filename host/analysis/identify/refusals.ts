@@ -1,5 +1,5 @@
 // When logs cannot give a cell, or give only part of one.
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { type Circuit, OCV_POINTS } from "./circuit.ts";
 import { curveAt } from "./curve.ts";

@@ -1,3 +1,4 @@
+import { median } from "../../common/numbers.ts";
 // A log made ready for fitting. Rows of one current are merged into steps that lengthen as the cell settles, which
 // keeps every transient and costs a fraction of the time.
 import type { CyclerLog } from "../../formats/cycler/log.ts";
@@ -47,9 +48,6 @@ const TRICKLE = 0.005;
 const MOST_CHARGE = 0.003;
 const COOLED_S = 1000;
 const CLEARLY_K = 1;
-
-export const median = (values: ArrayLike<number>): number =>
-  Float64Array.from(values).sort()[values.length >> 1] ?? Number.NaN;
 
 function stepsOf(log: CyclerLog, drive: Drive, trails: boolean, charge_Ah: Float64Array, peak_A: number): Step[] {
   const { time_s, current_A, source } = drive;

@@ -1,4 +1,4 @@
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { ELEMENTS, type Element } from "./elements.ts";
 
 /** A part owns the circuit's parameters from `first` up to `end`. */

@@ -1,4 +1,4 @@
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { Circuit } from "./circuit.ts";
 import type { BoundedProblem } from "./least-squares.ts";
 import { type Model, modelOf } from "./model.ts";

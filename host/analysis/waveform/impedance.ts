@@ -1,6 +1,6 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Impedance from a recorded waveform: decides which tones to measure, and says what is wrong or doubtful. */
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { alone, findHum, groupHarmonics, isClear, leftoverPeak } from "./find-sines.ts";

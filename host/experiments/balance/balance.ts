@@ -1,11 +1,11 @@
 // Holds a load's power on parallel cells under a balancing law, until their mean SOC is down to a target.
 import { BranchState, type Law } from "../../../assembly/balance/layout.ts";
+import { InputError } from "../../common/errors.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { ocvAt } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BenchOptions } from "../bench.ts";
-import { sum } from "../buck/model.ts";
 import { buckRows } from "../buck/setup.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import type { Session } from "../session.ts";

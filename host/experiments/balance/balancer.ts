@@ -1,7 +1,7 @@
 // The host's hold on the balance kernel: what it must be told of the rig and the cells, and what it reports.
 import { BranchChannel, type BranchState, Failure } from "../../../assembly/balance/layout.ts";
+import { InputError } from "../../common/errors.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { loss_ohm, outputLimit_A } from "../buck/model.ts";
 import { channelOf, LOAD_CHANNEL } from "../buck/setup.ts";

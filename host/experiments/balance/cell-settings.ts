@@ -1,9 +1,10 @@
 // A cell file as the balance kernel takes it: an OCV table, a resistance and one RC pair.
 import { MAX_KNOTS } from "../../../assembly/balance/layout.ts";
 import { thinCurve } from "../../analysis/thin-curve.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { cellLimit_A, resistanceOf, sum } from "../buck/model.ts";
+import { cellLimit_A, resistanceOf } from "../buck/model.ts";
 import type { Values } from "../kernel-values.ts";
 
 /** Between updates of the estimator and the law. */

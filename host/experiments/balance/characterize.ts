@@ -2,12 +2,13 @@
 import { BranchState } from "../../../assembly/balance/layout.ts";
 import { type DischargeRow, dischargeCurve } from "../../analysis/discharge-curve.ts";
 import { fitLoadStep, type StepFit } from "../../analysis/load-step.ts";
+import { InputError } from "../../common/errors.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { type Cell, socAt } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BenchOptions } from "../bench.ts";
-import { cellCurrent_A, cutOff_V, resistanceOf, sum } from "../buck/model.ts";
+import { cellCurrent_A, cutOff_V, resistanceOf } from "../buck/model.ts";
 import { type BranchReading, branchReadings, buckRows } from "../buck/setup.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import type { Session } from "../session.ts";

@@ -1,9 +1,11 @@
 // Refuses what the rig and its cells cannot do, from the cell files and the voltages at rest.
+
+import { InputError } from "../../common/errors.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import { cutOff_V, outputLimit_A, reach_A, resistanceOf, sum } from "../buck/model.ts";
+import { cutOff_V, outputLimit_A, reach_A, resistanceOf } from "../buck/model.ts";
 import { branchReadings, LOAD_CHANNEL } from "../buck/setup.ts";
 import { type Channel, rangeOf } from "../channel.ts";
 import type { Session } from "../session.ts";

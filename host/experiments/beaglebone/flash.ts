@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { Fault, Mode } from "../../../assembly/firmware/protocol.ts";
+import { BoardError, InputError, messageOf } from "../../common/errors.ts";
 import { readPruElf } from "../../formats/elf.ts";
-import { BoardError, InputError, messageOf } from "../../formats/errors.ts";
 import type { PruImages } from "../../formats/pru-memory.ts";
 import { BEAGLEBONE, checkSystem } from "../../link/beaglebone/system.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";

@@ -2,8 +2,8 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { InputError, messageOf } from "../../formats/errors.ts";
-import { packagePath } from "../../formats/package-path.ts";
+import { InputError, messageOf } from "../../common/errors.ts";
+import { packagePath } from "../../common/package-path.ts";
 import type { Mapping } from "../../link/beaglebone/mapped-memory.ts";
 import { cached } from "../../toolchain/cache.ts";
 import { loadAddon } from "../../toolchain/load-addon.ts";

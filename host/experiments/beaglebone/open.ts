@@ -1,5 +1,5 @@
 // The BeagleBone that this process runs on, as a board.
-import { BoardError, InputError } from "../../formats/errors.ts";
+import { BoardError, InputError } from "../../common/errors.ts";
 import { READY_AT } from "../../formats/pru-memory.ts";
 import type { Rig } from "../../formats/rigs.ts";
 import { Cores } from "../../link/beaglebone/cores.ts";

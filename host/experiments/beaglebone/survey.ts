@@ -1,4 +1,4 @@
-import { BoardError, InputError } from "../../formats/errors.ts";
+import { BoardError, InputError } from "../../common/errors.ts";
 import { isBeagleBone } from "../../link/beaglebone/system.ts";
 import { type FoundPort, foundBoard } from "../survey.ts";
 import { BeagleBone } from "./open.ts";

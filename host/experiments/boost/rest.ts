@@ -1,8 +1,9 @@
 // What must hold of the rig at rest before the disconnect may close.
+
+import { InputError } from "../../common/errors.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import { converterFor } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { Bench } from "../bench.ts";

@@ -1,9 +1,9 @@
 // The boost rig's frame and channels. Channel 0 is the current, then each cell's voltage, then a temperature.
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
+import { InputError } from "../../common/errors.ts";
 import { type BoostRig, converterFor, sensorsFor } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { Bench } from "../bench.ts";
 import { type Channel, scaleOf } from "../channel.ts";
 import type { CellRow } from "../recording.ts";

@@ -3,9 +3,10 @@
 // At rest, the voltage channels all read the supply. Then each branch in turn runs at its greatest duty:
 // the supply's sag across the resistor gives the current, and both of the branch's sensors carry it.
 import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
+import { InputError } from "../../common/errors.ts";
+import { sum } from "../../common/numbers.ts";
 import { type BuckCalibration, buckCalibration } from "../../formats/buck-calibration.ts";
 import { type BuckRig, buckSensors } from "../../formats/buck-rig.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
@@ -13,7 +14,6 @@ import { CalibrationStore, calibrateOnce } from "../calibration-store.ts";
 import { show } from "../channel.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import type { Session } from "../session.ts";
-import { sum } from "./model.ts";
 import { openBuckAtRest } from "./rest.ts";
 import { buckRows, channelOf } from "./setup.ts";
 

@@ -1,12 +1,11 @@
 // What the host expects of the buck rig in a steady state. Only plans rest on it, and no measurement.
 import { CUT_OFF_MARGIN_MV, HELD_DUTY_PERCENT } from "../../../assembly/balance/layout.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Cell } from "../../formats/cell.ts";
 
 /** Of the rig's and the cell's limits, so that a transient does not reach the supervisor's. */
 const CURRENT_SHARE = 0.85;
-
-export const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** What a steady current sees. */
 export const resistanceOf = ({ r0_ohm, rc }: Cell): number => r0_ohm + sum(rc.map(({ r_ohm }) => r_ohm));

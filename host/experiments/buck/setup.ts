@@ -1,10 +1,10 @@
 // The buck rig's frame and channels. Channel 0 is the load's voltage; assembly/balance/layout.ts has the rest.
 import { BRANCH_CHANNELS, BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
+import { InputError } from "../../common/errors.ts";
 import type { BuckCalibration } from "../../formats/buck-calibration.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { Bench } from "../bench.ts";
 import { type Channel, scaleOf } from "../channel.ts";
 import type { CellRow } from "../recording.ts";

@@ -1,4 +1,4 @@
-import { quoted } from "../../formats/errors.ts";
+import { quoted } from "../../common/errors.ts";
 import { formatDuration } from "../../formats/quantity.ts";
 import type { Answer } from "../cycle/set-points.ts";
 

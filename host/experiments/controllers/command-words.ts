@@ -1,4 +1,4 @@
-import { InputError, quoted } from "../../formats/errors.ts";
+import { InputError, quoted } from "../../common/errors.ts";
 
 // On Windows a backslash parts folders.
 const ESCAPE = process.platform === "win32" ? "(?!)" : String.raw`\\`;

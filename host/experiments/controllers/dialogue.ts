@@ -1,7 +1,7 @@
 // JSON lines with a child process. Answers carry no mark of their question, so only one question is ever open:
 // an answer can then belong to no other, and nothing queues up behind a slow controller.
 import type { Readable, Writable } from "node:stream";
-import { quoted } from "../../formats/errors.ts";
+import { quoted } from "../../common/errors.ts";
 import { ANSWERS, silence } from "./answer.ts";
 import type { Child } from "./child.ts";
 

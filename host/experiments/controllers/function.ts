@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { messageOf, quoted } from "../../formats/errors.ts";
+import { messageOf, quoted } from "../../common/errors.ts";
 import type { Answer, Controller, Measurement, SetPointSource } from "../cycle/set-points.ts";
 import { checkAnswer, patienceFor, silence } from "./answer.ts";
 

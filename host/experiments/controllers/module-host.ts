@@ -7,7 +7,7 @@ import { dirname } from "node:path";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 import { type BuildFailure, build, stop } from "esbuild";
-import { messageOf } from "../../formats/errors.ts";
+import { messageOf } from "../../common/errors.ts";
 import type { Controller } from "../cycle/set-points.ts";
 import { askFunction } from "./function.ts";
 

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Duplex, Readable, Writable } from "node:stream";
-import { InputError, messageOf, quoted } from "../../formats/errors.ts";
-import { packagePath } from "../../formats/package-path.ts";
+import { InputError, messageOf, quoted } from "../../common/errors.ts";
+import { packagePath } from "../../common/package-path.ts";
 import type { Answer, SetPointSource } from "../cycle/set-points.ts";
 import { checkAnswer, patienceFor } from "./answer.ts";
 import { Child } from "./child.ts";

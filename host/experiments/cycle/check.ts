@@ -1,6 +1,7 @@
 // Refuses steps that the cell or the rig could not take, whatever state the cell is in.
+
+import { InputError, quoted } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError, quoted } from "../../formats/errors.ts";
 import { type LinearRig, pathOhm } from "../../formats/linear-rig.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { Instruction } from "../../formats/step.ts";

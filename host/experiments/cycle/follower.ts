@@ -1,7 +1,7 @@
 // Passes measurements to a controller and its set-points to the board, and never lets it hold the board up for long.
 import { Flag, Order, VOLTAGE_SLACK_UV } from "../../../assembly/sdk/cycler/codes.ts";
+import { messageOf } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { messageOf } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BoardStep, Cycler, CyclerRecord } from "../linear/cycler.ts";

@@ -1,7 +1,7 @@
 // Turns the cycler's records into the cell's log, the tables of steps and gaps, and warnings.
 import { Ending, Flag } from "../../../assembly/sdk/cycler/codes.ts";
+import { quoted } from "../../common/errors.ts";
 import type { Column } from "../../formats/bdf.ts";
-import { quoted } from "../../formats/errors.ts";
 import { formatDuration } from "../../formats/quantity.ts";
 import { GAP_CAUSES, GAP_LABELS, GAPS_FILE, type Gap, STEPS_FILE } from "../../runs/layout.ts";
 import type { CyclerRecord } from "../linear/cycler.ts";

@@ -1,6 +1,7 @@
 // What a cycling run is asked to do, and what can be refused before a board is opened.
+
+import { InputError } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { Protocol } from "../../formats/protocol.ts";
 import { formatDuration } from "../../formats/quantity.ts";

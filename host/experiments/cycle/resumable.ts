@@ -1,7 +1,7 @@
 // Why a run cannot be resumed, or may not be without a person.
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { BoardError, InputError, quoted } from "../../formats/errors.ts";
+import { BoardError, InputError, quoted } from "../../common/errors.ts";
 import { EVENTS_FILE, RUN_FILE, type RunDescription, type RunEvent } from "../../runs/layout.ts";
 import { forEachLine } from "../../runs/lines.ts";
 import { parseEvent } from "../../runs/read-events.ts";

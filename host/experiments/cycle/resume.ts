@@ -1,6 +1,7 @@
 // Carries a cycling run on from its folder alone.
+
+import { InputError, quoted } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError, quoted } from "../../formats/errors.ts";
 import type { LinearCalibration } from "../../formats/linear-calibration.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";

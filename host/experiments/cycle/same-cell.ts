@@ -1,6 +1,7 @@
 // Whether a cell at rest can be the one that a run left. docs/recovery.md gives the rule.
+
+import { InputError } from "../../common/errors.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { resistanceAfter } from "../linear/cycler-parameters.ts";
 

@@ -2,14 +2,15 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as z from "zod";
+import { InputError, quoted } from "../../common/errors.ts";
+import { packagePath } from "../../common/package-path.ts";
+import { sha256 } from "../../common/sha256.ts";
 import { formatNumber, validate } from "../../formats/document.ts";
-import { InputError, quoted } from "../../formats/errors.ts";
-import { packagePath } from "../../formats/package-path.ts";
 import type { Profile } from "../../formats/profile.ts";
 import { protocolFrom } from "../../formats/protocol.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
 import { RUN_FILE, type RunDescription } from "../../runs/layout.ts";
-import { builtInKernels, type Kernel, loadKernel, sha256 } from "../../toolchain/kernel.ts";
+import { builtInKernels, type Kernel, loadKernel } from "../../toolchain/kernel.ts";
 import { openController } from "../controllers/open-controller.ts";
 import type { Recording } from "../recording.ts";
 import type { Program } from "./request.ts";

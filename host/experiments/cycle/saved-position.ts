@@ -1,8 +1,8 @@
 // Works out where a run stopped, from its tables. After a crash any of them may be a little ahead of the others.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { InputError } from "../../common/errors.ts";
 import { LABEL } from "../../formats/bdf.ts";
-import { InputError } from "../../formats/errors.ts";
 import { headerLine } from "../../runs/csv-line.ts";
 import { GAP_LABELS, GAPS_FILE, STEP_TEXTS, STEPS_FILE } from "../../runs/layout.ts";
 import { forEachLine } from "../../runs/lines.ts";

@@ -1,8 +1,8 @@
 // A profile as the run uses it, signed and scaled, in the run's folder.
 import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
+import { InputError } from "../../common/errors.ts";
 import { LABEL } from "../../formats/bdf.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { Profile } from "../../formats/profile.ts";
 import { forEachLine } from "../../runs/lines.ts";
 import type { Recording } from "../recording.ts";

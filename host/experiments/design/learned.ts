@@ -1,6 +1,7 @@
 // The agent: how it is trained, its policy file, and the profile that a policy writes.
+
+import { InputError, quoted } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError, quoted } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { Layer } from "../../formats/network.ts";
 import { evaluatePolicy, loadPolicy, type PolicyOf } from "../../formats/policy.ts";

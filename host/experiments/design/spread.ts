@@ -1,6 +1,7 @@
 // The cells that the agent is trained on: circuits drawn at random about one cell.
+
+import { InputError } from "../../common/errors.ts";
 import { type Cell, defaultThermal, ocvAt } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { Random } from "../../learning/random.ts";
 import { DEFAULT_MARGIN, type Scope, scopeOf, USUAL_SOC } from "./scope.ts";

@@ -1,9 +1,9 @@
 // Budan's last stage: a circuit of two pairs is fitted to a run's log, and scored on the drive cycle's.
 import type { Score, Traces } from "../../analysis/identify/result.ts";
 import { type Trial, trialOf } from "../../analysis/identify/trial.ts";
+import { packageVersion } from "../../common/package-path.ts";
 import { cellText } from "../../formats/cell-text.ts";
 import { readCyclerLog } from "../../formats/cycler/log.ts";
-import { packageVersion } from "../../formats/package-path.ts";
 import { fitCircuit } from "../identify/circuit.ts";
 import { score } from "../identify/replay.ts";
 import type { Method } from "./plan.ts";

@@ -1,6 +1,6 @@
 // From two snapshots of a sweep kernel's running sums (assembly/sdk/sweep.ts) to what happened between them.
 import type { LockInBlock } from "../../analysis/lock-in.ts";
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { TelemetryValues } from "../kernel-values.ts";
 

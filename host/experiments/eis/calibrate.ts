@@ -2,10 +2,10 @@
 
 import { Complex } from "complex.js";
 import { fitChannelMatch } from "../../analysis/channel-match.ts";
+import { InputError } from "../../common/errors.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import { converterFor } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";

@@ -1,8 +1,9 @@
 // Refuses a sweep that the rig or the cells cannot give, before anything is energised.
+
+import { InputError } from "../../common/errors.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import { converterFor } from "../../formats/boost-rig.ts";
 import { impedanceOf } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { currentPerDuty, operatingPoint } from "../boost/model.ts";
 import { source_V } from "../boost/rest.ts";

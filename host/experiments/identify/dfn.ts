@@ -4,6 +4,7 @@ import { estimatesOf } from "../../analysis/identify/estimates.ts";
 import { fit } from "../../analysis/identify/fit.ts";
 import type { FitParameter, FitProblem } from "../../analysis/identify/problem.ts";
 import { type Trial, weightsOf } from "../../analysis/identify/trial.ts";
+import { InputError } from "../../common/errors.ts";
 import { type Cell, socAt } from "../../formats/cell.ts";
 import type { DfnCell } from "../../formats/dfn/cell-file.ts";
 import {
@@ -14,7 +15,6 @@ import {
   flawOf,
   stoichiometryAt,
 } from "../../formats/dfn/parameters.ts";
-import { InputError } from "../../formats/errors.ts";
 import { DEFAULT_RESOLUTION } from "../../runner/dfn.ts";
 import { openDfn } from "../../runner/model.ts";
 import type { Fitted } from "./fitted.ts";

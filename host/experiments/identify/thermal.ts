@@ -4,10 +4,11 @@ import { estimatesOf } from "../../analysis/identify/estimates.ts";
 import { type Fit, fit } from "../../analysis/identify/fit.ts";
 import type { FitProblem } from "../../analysis/identify/problem.ts";
 import { THERMAL_KEYS, thermalProblem } from "../../analysis/identify/thermal-problem.ts";
-import { median, type Trial } from "../../analysis/identify/trial.ts";
+import type { Trial } from "../../analysis/identify/trial.ts";
+import { InputError } from "../../common/errors.ts";
+import { median } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { valueAt } from "../../formats/cell-table.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { Fitted } from "./fitted.ts";
 import { runSteps } from "./replay.ts";
 

@@ -1,5 +1,5 @@
+import { InputError } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { InputError } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { formatQuantity, parseQuantity } from "../../formats/quantity.ts";
 import type { Instruction } from "../../formats/step.ts";

@@ -1,4 +1,4 @@
-import { BoardError } from "../../formats/errors.ts";
+import { BoardError } from "../../common/errors.ts";
 import { type LinearCalibration, linearCalibration } from "../../formats/linear-calibration.ts";
 import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";

@@ -1,6 +1,6 @@
 // The host's end of the cycler kernel: keeps its rings filled with the coming steps, and gives its telemetry units.
 import { ENERGY_SHIFT, Ending, HOLD_ROWS, Input, Order, STEP_ROWS } from "../../../assembly/sdk/cycler/codes.ts";
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { type Channel, toValue } from "../channel.ts";

@@ -1,6 +1,6 @@
 // What must hold of the linear rig at rest before the disconnect may close.
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
-import { BoardError, InputError } from "../../formats/errors.ts";
+import { BoardError, InputError } from "../../common/errors.ts";
 import { type LinearRig, SIDES } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";

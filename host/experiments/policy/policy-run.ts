@@ -3,10 +3,10 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Ending } from "../../../assembly/sdk/cycler/codes.ts";
 import { NETWORK_AT } from "../../../assembly/sdk/policy/program.ts";
+import { messageOf } from "../../common/errors.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { type ChargeLimits, chargeLimits } from "../../formats/charge-limits.ts";
-import { messageOf } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { CHARGE_OBSERVATIONS, policyText } from "../../formats/policy.ts";
 import {

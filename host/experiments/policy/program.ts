@@ -1,9 +1,9 @@
 // A policy as something to run: its checks, and the one step that carries it to the board.
 import { Order } from "../../../assembly/sdk/cycler/codes.ts";
 import { NETWORK_AT, Setting } from "../../../assembly/sdk/policy/program.ts";
+import { InputError, quoted } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { calibratedOf, ceilingsOf, chargeLimits } from "../../formats/charge-limits.ts";
-import { InputError, quoted } from "../../formats/errors.ts";
 import type { LinearCalibration } from "../../formats/linear-calibration.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { ChargePolicy } from "../../formats/policy.ts";

@@ -1,6 +1,7 @@
 // A protocol on the model alone.
+
+import { quoted } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { quoted } from "../../formats/errors.ts";
 import { holdsOf } from "../../formats/profile.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { EndConditions, Step } from "../../formats/step.ts";

@@ -1,5 +1,5 @@
 // Which columns of a table hold a log.
-import { quoted } from "../errors.ts";
+import { quoted } from "../../common/errors.ts";
 import { type Match, type Meaning, matchHeadings } from "../headings.ts";
 import { isNumeral, parseNumeral } from "../numeral.ts";
 import {

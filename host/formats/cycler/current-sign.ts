@@ -1,5 +1,5 @@
 // Which way the current flows. The format, a state column or the user says; the voltage only serves as a check.
-import { InputError } from "../errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { LogColumns } from "./columns.ts";
 import type { Reading } from "./readings.ts";
 

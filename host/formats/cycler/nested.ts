@@ -1,5 +1,5 @@
 // Neware's layered export has a header each for cycles, steps and records, and indents its rows to match.
-import { InputError } from "../errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { isNumeral } from "../numeral.ts";
 import type { Table } from "../table.ts";
 import type { Row } from "../table-rows.ts";

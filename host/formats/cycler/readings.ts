@@ -1,5 +1,5 @@
 // A log's rows as numbers in SI units, before anything that needs the whole file is settled.
-import { InputError, quoted } from "../errors.ts";
+import { InputError, quoted } from "../../common/errors.ts";
 import { parseNumeral } from "../numeral.ts";
 import type { Table, TableColumn } from "../table.ts";
 import { dataRows, numberReader } from "../table-numbers.ts";

@@ -1,5 +1,5 @@
 // Temperature columns. Cyclers export every auxiliary channel, whether or not a sensor is on it.
-import { quoted } from "../errors.ts";
+import { quoted } from "../../common/errors.ts";
 import { type Match, matchHeadings } from "../headings.ts";
 import { isNumeral } from "../numeral.ts";
 import type { Table, TableColumn } from "../table.ts";

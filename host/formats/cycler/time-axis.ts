@@ -1,5 +1,5 @@
 // From a log's time column, whatever it counts from, to time since the test began.
-import { InputError } from "../errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { Table } from "../table.ts";
 import type { LogColumns } from "./columns.ts";
 import type { Reading } from "./readings.ts";

@@ -1,8 +1,8 @@
 import { parse } from "node:path";
 import * as z from "zod";
+import { quoted } from "../../common/errors.ts";
 import { type Cell, withDefaults } from "../cell.ts";
 import { readJson } from "../document.ts";
-import { quoted } from "../errors.ts";
 import { type Bpx, bpxSchema } from "./bpx-schema.ts";
 import type { DfnCell } from "./cell-file.ts";
 import { nameplateOf } from "./nameplate.ts";

@@ -1,5 +1,5 @@
 // BPX writes functions of x in a small part of Python's syntax. The text is parsed here, and never run as code.
-import { quoted } from "../errors.ts";
+import { quoted } from "../../common/errors.ts";
 
 export type Formula = (x: number) => number;
 

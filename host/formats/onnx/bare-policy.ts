@@ -1,5 +1,5 @@
 // The policy file that an ONNX network stands for when it comes without one. Its limits are those of `train charge`.
-import { InputError } from "../errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { readOnnx } from "./read-onnx.ts";
 
 /** The most that a bare ONNX network is taken to ask for: more than any rig gives. */

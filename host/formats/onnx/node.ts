@@ -1,5 +1,5 @@
 // ONNX's NodeProto, with its inputs' values and the checks that its operators share.
-import { quoted } from "../errors.ts";
+import { quoted } from "../../common/errors.ts";
 import { type Message, OnnxProblem } from "./message.ts";
 import { Signal } from "./signal.ts";
 import { readTensor, type Tensor } from "./tensor.ts";

@@ -1,7 +1,7 @@
 // Reads a plain multi-layer network from ONNX. Scaling, normalisation and clipping are folded into its layers.
 import { dirname } from "node:path";
-import { openBytes } from "../bytes.ts";
-import { InputError, quoted } from "../errors.ts";
+import { openBytes } from "../../common/bytes.ts";
+import { InputError, quoted } from "../../common/errors.ts";
 import { type Layer, layerSchema, MOST_LAYERS } from "../network.ts";
 import { ACTIVATION_OPERATORS } from "./activation-operators.ts";
 import { LINEAR_OPERATORS } from "./linear-operators.ts";

@@ -1,8 +1,8 @@
 // ONNX's TensorProto, with its values raw, in a typed field, or in a file beside the model.
 import { statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
-import { openBytes } from "../bytes.ts";
-import { quoted } from "../errors.ts";
+import { openBytes } from "../../common/bytes.ts";
+import { quoted } from "../../common/errors.ts";
 import { type Message, OnnxProblem } from "./message.ts";
 
 export interface Tensor {

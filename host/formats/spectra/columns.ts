@@ -1,6 +1,7 @@
 // Which columns of a table hold a spectrum.
+
+import { InputError } from "../../common/errors.ts";
 import { LABEL } from "../bdf.ts";
-import { InputError } from "../errors.ts";
 import { type Meaning, matchHeadings } from "../headings.ts";
 import { columnsInOrder, findColumn, findColumns, hasColumn, type Table, type TableColumn } from "../table.ts";
 

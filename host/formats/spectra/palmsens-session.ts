@@ -1,5 +1,5 @@
 // PSTrace's .pssession is JSON. Older versions write its keys in lower case.
-import { InputError } from "../errors.ts";
+import { InputError } from "../../common/errors.ts";
 import type { SpectrumPoint } from "../spectrum.ts";
 import { splitSweeps } from "../sweeps.ts";
 

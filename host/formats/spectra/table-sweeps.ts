@@ -1,5 +1,5 @@
 // From one table to its sweeps: units, signs, and where one sweep ends.
-import { InputError } from "../errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { type Heading, matchHeadings } from "../headings.ts";
 import { isNumeral, parseNumeral } from "../numeral.ts";
 import type { SpectrumPoint } from "../spectrum.ts";

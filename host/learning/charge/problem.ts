@@ -1,8 +1,8 @@
 // Park, Moura and Lee's problem: charge to a target in the least time, within three limits.
 import { isDeepStrictEqual } from "node:util";
+import { InputError, quoted } from "../../common/errors.ts";
 import { type Cell, ocvAt } from "../../formats/cell.ts";
 import { type ChargeLimits, ceilingsOf, chargeLimits } from "../../formats/charge-limits.ts";
-import { InputError, quoted } from "../../formats/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { Layer } from "../../formats/network.ts";
 import type { ChargeObservation, PolicyOf } from "../../formats/policy.ts";

@@ -1,7 +1,7 @@
 // The two PRUs, through remoteproc.
 import { existsSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { BoardError, quoted } from "../../formats/errors.ts";
+import { BoardError, quoted } from "../../common/errors.ts";
 import { type PruImages, READY_AT } from "../../formats/pru-memory.ts";
 import type { Rings } from "../ring.ts";
 import { comesTrue, namesIn, readSetting, startPwmClock, systemFailure, systemPath, writeSetting } from "./system.ts";

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { BoardError, InputError, messageOf } from "../../formats/errors.ts";
+import { BoardError, InputError, messageOf } from "../../common/errors.ts";
 
 export const BEAGLEBONE = "beaglebone";
 

@@ -3,7 +3,7 @@ import { createHash, createHmac, randomBytes, timingSafeEqual } from "node:crypt
 import type { IncomingHttpHeaders } from "node:http";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
-import { InputError } from "../../formats/errors.ts";
+import { InputError } from "../../common/errors.ts";
 
 const TOKEN_VARIABLE = "CELLRIG_DASHBOARD_TOKEN";
 const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/;

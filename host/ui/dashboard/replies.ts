@@ -3,7 +3,7 @@ import { closeSync, createReadStream, lstatSync, readFileSync } from "node:fs";
 import type { ServerResponse } from "node:http";
 import { basename, extname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { packagePath } from "../../formats/package-path.ts";
+import { packagePath } from "../../common/package-path.ts";
 import { openPlainFile } from "../../runs/plain-file.ts";
 import { Html, html } from "../html.ts";
 import type { Folder } from "./folder.ts";

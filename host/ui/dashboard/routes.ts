@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { basename, resolve } from "node:path";
-import { messageOf } from "../../formats/errors.ts";
+import { messageOf } from "../../common/errors.ts";
 import type { Overview } from "./api.ts";
 import type { Catalogue } from "./catalogue.ts";
 import { Details } from "./detail.ts";

@@ -2,7 +2,7 @@
 import { closeSync, lstatSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import * as z from "zod";
-import { messageOf } from "../../formats/errors.ts";
+import { messageOf } from "../../common/errors.ts";
 import { EVENTS_FILE, type RunEvent } from "../../runs/layout.ts";
 import { CHUNK_B, linesAt, openPlainFile } from "../../runs/plain-file.ts";
 import { parseEvent, readEvents } from "../../runs/read-events.ts";

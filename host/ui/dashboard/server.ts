@@ -3,7 +3,7 @@ import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { networkInterfaces } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, messageOf, quoted } from "../../formats/errors.ts";
+import { InputError, messageOf, quoted } from "../../common/errors.ts";
 import { codeOf } from "../../runs/append-file.ts";
 import { Catalogue } from "./catalogue.ts";
 import type { Benches } from "./folder.ts";

@@ -1,7 +1,9 @@
 // The thumbnail on a tile: a few points in a box of 100 by 100.
+
+import { extent } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { Envelope, type Trace } from "../../runs/envelope.ts";
-import { extent, widen } from "../ticks.ts";
+import { widen } from "../ticks.ts";
 import type { Glance } from "./api.ts";
 
 const SLICES = 30;

@@ -1,8 +1,8 @@
 // Beside a run, the server has a thread of its own: reading a long log must not hold up a board's heartbeat.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { messageOf } from "../../formats/errors.ts";
-import { packagePath } from "../../formats/package-path.ts";
+import { messageOf } from "../../common/errors.ts";
+import { packagePath } from "../../common/package-path.ts";
 import type { Dashboard, DashboardOptions } from "./server.ts";
 
 /** It does not keep the process alive, and its failure is only a warning. Undefined if it could not start. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { trainCharge } from "../../../host/cli/train-charge.ts";
 import { runTraining } from "../../../host/cli/train-driver.ts";
-import { InputError } from "../../../host/formats/errors.ts";
+import { InputError } from "../../../host/common/errors.ts";
 import { loadPolicy, readPolicy } from "../../../host/formats/policy.ts";
 import { TD3 } from "../../../host/learning/settings.ts";
 import { pendulumTask } from "../../../tools/pendulum.ts";

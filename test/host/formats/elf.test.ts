@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { InputError } from "../../../host/common/errors.ts";
 import { readPruElf } from "../../../host/formats/elf.ts";
-import { InputError } from "../../../host/formats/errors.ts";
 
 const words = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer);
 const [TABLE_AT, NAMES_AT, SECTIONS_AT, SEGMENTS_AT] = [52, 68, 88, 168];

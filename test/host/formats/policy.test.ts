@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { InputError } from "../../../host/formats/errors.ts";
+import { InputError } from "../../../host/common/errors.ts";
 import { ACTIVATIONS } from "../../../host/formats/network.ts";
 import { evaluatePolicy, loadPolicy, policyText, readPolicy } from "../../../host/formats/policy.ts";
 import { scratch } from "../../cli.ts";

@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { InputError } from "../../../host/common/errors.ts";
 import { LABEL } from "../../../host/formats/bdf.ts";
-import { InputError } from "../../../host/formats/errors.ts";
 import { RunFolder } from "../../../host/runs/run-folder.ts";
 import { scratch } from "../../cli.ts";
 import { COMPLETE, DESCRIPTION } from "./sample-run.ts";

@@ -1,5 +1,5 @@
 // The page asks once a second. So a server with no page open does nothing, and a slow phone builds no backlog.
-import { messageOf } from "../../../formats/errors.ts";
+import { messageOf } from "../../../common/errors.ts";
 import type { Detail, Overview, StopReply } from "../api.ts";
 import { end_s, shownIds, state, token } from "./state.ts";
 

@@ -1,6 +1,6 @@
 // The page is made again from the state, and only its differences touch the document, so focus and scrolling stay.
 import morphdom from "morphdom";
-import { messageOf } from "../../../formats/errors.ts";
+import { messageOf } from "../../../common/errors.ts";
 import { type Content, html } from "../../html.ts";
 import { notice } from "../../page.ts";
 import { compareView } from "./compare-view.ts";

@@ -1,9 +1,10 @@
 // Values against test time, on one axis, with the buttons that choose its stretch.
+
+import { extent, type Range } from "../../../common/numbers.ts";
 import type { Trace } from "../../../runs/envelope.ts";
 import { type Content, Html, html } from "../../html.ts";
 import { columns, legend, note } from "../../page.ts";
 import { lineChart, MARGIN, type Point } from "../../plot.ts";
-import { extent, type Range } from "../../ticks.ts";
 import type { DetailCell, Gap } from "../api.ts";
 import { isPhone, memo, QUANTITIES } from "./parts.ts";
 import { end_s, state } from "./state.ts";

@@ -3,9 +3,9 @@ import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
 import { shellWords } from "../../../../host/cli/shell-words.ts";
+import { InputError } from "../../../../host/common/errors.ts";
 import { commandWords } from "../../../../host/experiments/controllers/command-words.ts";
 import { openController } from "../../../../host/experiments/controllers/open-controller.ts";
-import { InputError } from "../../../../host/formats/errors.ts";
 import { fileWith, refusalOf } from "../../../files.ts";
 
 const MEASUREMENT = { time_s: 0, voltage_V: 4, current_A: 0, surface_degC: 25, soc: 0.5 };

@@ -7,8 +7,8 @@ import { findStart, score } from "../../../../host/experiments/identify/replay.t
 import { fitThermal } from "../../../../host/experiments/identify/thermal.ts";
 import { type Cell, defaultThermal, impedanceOf, ocvAt } from "../../../../host/formats/cell.ts";
 import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
-import { driving, LFP, logOf, NMC, pulses, rowsOf } from "../../../analysis/identify/logs.ts";
 import { refusalOf } from "../../../files.ts";
+import { driving, LFP, logOf, NMC, pulses, rowsOf } from "../../analysis/identify/logs.ts";
 
 function fitted(...logs: CyclerLog[]) {
   const warnings: string[] = [];

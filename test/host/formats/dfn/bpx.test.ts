@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
+import { InputError } from "../../../../host/common/errors.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
-import { InputError } from "../../../../host/formats/errors.ts";
 import { openModel } from "../../../../host/runner/model.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { InputError } from "../../../../host/formats/errors.ts";
+import { InputError } from "../../../../host/common/errors.ts";
 import { evaluateNetwork } from "../../../../host/formats/network.ts";
 import { readOnnx } from "../../../../host/formats/onnx/read-onnx.ts";
 import { scratch } from "../../../cli.ts";

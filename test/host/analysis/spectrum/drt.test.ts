@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { findDrt } from "../../../host/analysis/spectrum/drt.ts";
+import { findDrt } from "../../../../host/analysis/spectrum/drt.ts";
 import { noisy, spectrumOf } from "./synthetic.ts";
 
 it.each([1, 0.85])("separates two arcs of exponent %d a decade apart at 0.2 %% noise", (alpha) => {

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { waveformImpedance } from "../../../host/analysis/waveform/impedance.ts";
-import { InputError } from "../../../host/formats/errors.ts";
-import type { MeasuredPoint } from "../../../host/formats/spectrum.ts";
-import type { Waveform } from "../../../host/formats/waveform-file.ts";
+import { waveformImpedance } from "../../../../host/analysis/waveform/impedance.ts";
+import { InputError } from "../../../../host/common/errors.ts";
+import type { MeasuredPoint } from "../../../../host/formats/spectrum.ts";
+import type { Waveform } from "../../../../host/formats/waveform-file.ts";
 import { random } from "../synthetic-blocks.ts";
 import { evenTimes, impedanceAt, record, sine, square, steppedSweep } from "../synthetic-waveform.ts";
 

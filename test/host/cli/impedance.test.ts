@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { cellrig, scratch } from "../../cli.ts";
 import { evenTimes, impedanceAt, record, sine } from "../analysis/synthetic-waveform.ts";
-import { cellrig, scratch } from "../cli.ts";
 
 /** Two cells in series, the second with twice the impedance. */
 function waveformFile(sign = 1): string {

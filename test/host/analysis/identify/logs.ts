@@ -1,7 +1,7 @@
 // Logs of known cells, from the plant's model.
-import { type Cell, cellFile } from "../../../host/formats/cell.ts";
-import type { CyclerLog } from "../../../host/formats/cycler/log.ts";
-import { openModel } from "../../../host/runner/model.ts";
+import { type Cell, cellFile } from "../../../../host/formats/cell.ts";
+import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
+import { openModel } from "../../../../host/runner/model.ts";
 import { random } from "../synthetic-blocks.ts";
 
 const cellOf = (file: object): Cell => ({ ...cellFile.parse({ format: 1, ...file }), name: "known" });

@@ -2,11 +2,11 @@ import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
-import { fitOptions } from "../../host/cli/fit-options.ts";
-import { checkOutput } from "../../host/cli/output-file.ts";
-import { cellrig, scratch } from "../cli.ts";
-import { fileWith, refusalOf } from "../files.ts";
-import { type Row, sampleFolder, spectrumOf } from "../host/ui/sample-folder.ts";
+import { fitOptions } from "../../../host/cli/fit-options.ts";
+import { checkOutput } from "../../../host/cli/output-file.ts";
+import { cellrig, scratch } from "../../cli.ts";
+import { fileWith, refusalOf } from "../../files.ts";
+import { type Row, sampleFolder, spectrumOf } from "../ui/sample-folder.ts";
 
 const cell = (r0_ohm: number, r1_ohm: number) => spectrumOf(r0_ohm, [[r1_ohm, 0.02]], 1e-7);
 const csv = (...sweeps: Row[][]) => `f/Hz,re/ohm,im/ohm,sigma\n${sweeps.flat().join("\n")}\n`;

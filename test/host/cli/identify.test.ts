@@ -1,12 +1,12 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readCell } from "../../host/formats/cell.ts";
-import { cellText } from "../../host/formats/cell-text.ts";
+import { readCell } from "../../../host/formats/cell.ts";
+import { cellText } from "../../../host/formats/cell-text.ts";
+import { cellrig } from "../../cli.ts";
+import { fileWith } from "../../files.ts";
+import { hasSharedData, sharedData } from "../../shared-data.ts";
 import { csvOf, driving, logOf, NMC, pulses } from "../analysis/identify/logs.ts";
-import { cellrig } from "../cli.ts";
-import { fileWith } from "../files.ts";
-import { hasSharedData, sharedData } from "../shared-data.ts";
 
 const drive = logOf(NMC, 1, driving(0.9, 4), { ambient_degC: 20 });
 const driveFile = fileWith(csvOf(drive));

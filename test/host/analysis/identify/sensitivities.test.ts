@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { firstCircuit } from "../../../host/analysis/identify/circuit.ts";
-import { cellOf } from "../../../host/analysis/identify/circuit-cell.ts";
-import { layOut, withValues } from "../../../host/analysis/identify/circuit-parameters.ts";
-import { circuitProblem } from "../../../host/analysis/identify/circuit-problem.ts";
-import type { FitProblem } from "../../../host/analysis/identify/problem.ts";
-import { thermalProblem } from "../../../host/analysis/identify/thermal-problem.ts";
-import { trialOf } from "../../../host/analysis/identify/trial.ts";
-import { runSteps, score } from "../../../host/experiments/identify/replay.ts";
+import { firstCircuit } from "../../../../host/analysis/identify/circuit.ts";
+import { cellOf } from "../../../../host/analysis/identify/circuit-cell.ts";
+import { layOut, withValues } from "../../../../host/analysis/identify/circuit-parameters.ts";
+import { circuitProblem } from "../../../../host/analysis/identify/circuit-problem.ts";
+import type { FitProblem } from "../../../../host/analysis/identify/problem.ts";
+import { thermalProblem } from "../../../../host/analysis/identify/thermal-problem.ts";
+import { trialOf } from "../../../../host/analysis/identify/trial.ts";
+import { runSteps, score } from "../../../../host/experiments/identify/replay.ts";
 import { random } from "../synthetic-blocks.ts";
 import { driving, logOf, NMC } from "./logs.ts";
 

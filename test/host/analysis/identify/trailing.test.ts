@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { trialOf } from "../../../host/analysis/identify/trial.ts";
-import { findStart, score } from "../../../host/experiments/identify/replay.ts";
-import type { CyclerLog } from "../../../host/formats/cycler/log.ts";
+import { trialOf } from "../../../../host/analysis/identify/trial.ts";
+import { findStart, score } from "../../../../host/experiments/identify/replay.ts";
+import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { driving, logOf, NMC } from "./logs.ts";
 
 const leading = logOf(NMC, 0.75, driving(0.1, 3), { noise_V: 0 });

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { hasMosquitto } from "../../tools/mosquitto.ts";
-import { cellrig, scratch, start } from "../cli.ts";
-import { fileWith } from "../files.ts";
-import { ownBroker } from "../host/remote/benches.ts";
-import { clientOf, served } from "../host/ui/dashboard/served.ts";
+import { hasMosquitto } from "../../../tools/mosquitto.ts";
+import { cellrig, scratch, start } from "../../cli.ts";
+import { fileWith } from "../../files.ts";
+import { ownBroker } from "../remote/benches.ts";
+import { clientOf, served } from "../ui/dashboard/served.ts";
 
 const CYCLE = ["cycle", "--realtime", "--soc", "0.6", "--step", "Discharge at 1 A for 10 minutes", "--json"];
 

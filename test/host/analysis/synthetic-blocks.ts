@@ -1,5 +1,5 @@
 import { Complex } from "complex.js";
-import type { LockInBlock } from "../../host/analysis/lock-in.ts";
+import type { LockInBlock } from "../../../host/analysis/lock-in.ts";
 
 export const FRAME_S = 15e-6;
 

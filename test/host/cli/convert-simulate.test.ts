@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { cellrig, start } from "../cli.ts";
-import { fileWith } from "../files.ts";
+import { cellrig, start } from "../../cli.ts";
+import { fileWith } from "../../files.ts";
 
 const MIXED =
   "Step;Status;Prog Time;Voltage;Current;Zreal1;Zimg1;ActFreq\n;;;[V];[A];[EIS];[EIS];[EIS]\n1;DCH;00:00:00.1;3.7;-1;0;0;0\n1;DCH;00:00:09.1;3.6;-1;0;0;0\n";

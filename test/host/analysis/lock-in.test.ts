@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { estimateFromBlocks, type LockInBlock } from "../../host/analysis/lock-in.ts";
+import { estimateFromBlocks, type LockInBlock } from "../../../host/analysis/lock-in.ts";
 import { type Channel, channel, FRAME_S, makeBlocks, type Random, random } from "./synthetic-blocks.ts";
 
 /** All in ADC steps: 50 mA is 40 of them, and its answer from a 20 mΩ cell is 0.9. */

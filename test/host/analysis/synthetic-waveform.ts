@@ -1,5 +1,5 @@
 import { Complex } from "complex.js";
-import type { Waveform } from "../../host/formats/waveform-file.ts";
+import type { Waveform } from "../../../host/formats/waveform-file.ts";
 import { random } from "./synthetic-blocks.ts";
 
 const R0_OHM = 0.035;

@@ -1,11 +1,11 @@
 import Complex from "complex.js";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { parseCircuit } from "../../../host/analysis/spectrum/circuit.ts";
-import { ELEMENTS } from "../../../host/analysis/spectrum/elements.ts";
-import { problemOf } from "../../../host/analysis/spectrum/problem.ts";
-import { weigh } from "../../../host/analysis/spectrum/weighted.ts";
-import { InputError } from "../../../host/formats/errors.ts";
+import { parseCircuit } from "../../../../host/analysis/spectrum/circuit.ts";
+import { ELEMENTS } from "../../../../host/analysis/spectrum/elements.ts";
+import { problemOf } from "../../../../host/analysis/spectrum/problem.ts";
+import { weigh } from "../../../../host/analysis/spectrum/weighted.ts";
+import { InputError } from "../../../../host/common/errors.ts";
 import { spectrumOf } from "./synthetic.ts";
 
 describe("parseCircuit", () => {
