@@ -28,6 +28,8 @@ export default defineConfig({
         },
       },
       { test: { ...common, name: "isolated", include: MOCKING, pool: "threads" } },
+      // Too slow for every change: installing the package, and the manual's long commands.
+      { test: { ...common, name: "release", include: ["test/**/*.release.ts"], pool: "forks" } },
     ],
   },
 });
