@@ -2,13 +2,25 @@
 import { parseHTML } from "linkedom";
 import { type Batch, type Entry, nameOf, warningsOf } from "../analysis/batch.ts";
 import { descriptionBeside } from "../runs/read-run.ts";
-import { analysisBlock, fittedCurve, ohms, percent, spread, verdictMark } from "./analysis-sections.ts";
-import { type Content, html } from "./html.ts";
-import { type Canvas, columns, figure, keyed, legend, note, notice, page, readings, section, table } from "./page.ts";
-import { colourOf, lineChart, PANEL_WIDTH, type Point } from "./plot.ts";
-import { originOf } from "./run-summary.ts";
-import { FIT_COLOUR, impedanceUnit, nyquistChart, PAGE_WIDTH } from "./spectrum-plots.ts";
-import { fixed } from "./ticks.ts";
+import { type Content, html } from "./page/html.ts";
+import {
+  type Canvas,
+  columns,
+  figure,
+  keyed,
+  legend,
+  note,
+  notice,
+  page,
+  readings,
+  section,
+  table,
+} from "./page/parts.ts";
+import { fixed } from "./plots/axis.ts";
+import { colourOf, lineChart, PANEL_WIDTH, type Point } from "./plots/chart.ts";
+import { FIT_COLOUR, impedanceUnit, nyquistChart, PAGE_WIDTH } from "./plots/spectrum-charts.ts";
+import { analysisBlock, fittedCurve, ohms, percent, spread, verdictMark } from "./sections/analysis.ts";
+import { originOf } from "./sections/run-summary.ts";
 
 const MOST_DETAILED = 24;
 /** As many as there are colours. */

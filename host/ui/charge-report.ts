@@ -4,11 +4,11 @@ import type { Charge, SpreadCase } from "../learning/charge/comparison.ts";
 import { type ChargeProblem, isPaperProblem } from "../learning/charge/problem.ts";
 import type { ChargeRow, ChargeScore } from "../learning/charge/trial.ts";
 import type { Trainer } from "../learning/trainer.ts";
-import { type Content, html } from "./html.ts";
-import { learningSection } from "./learning-section.ts";
-import { type Canvas, columns, figure, legend, note, notice, page, readings, section, table } from "./page.ts";
-import { colourOf, type Point, timeChart } from "./plot.ts";
-import { withMinus } from "./ticks.ts";
+import { type Content, html } from "./page/html.ts";
+import { type Canvas, columns, figure, legend, note, notice, page, readings, section, table } from "./page/parts.ts";
+import { withMinus } from "./plots/axis.ts";
+import { colourOf, type Point, timeChart } from "./plots/chart.ts";
+import { learningSection } from "./sections/learning.ts";
 
 export interface ChargeResult {
   problem: ChargeProblem;

@@ -2,11 +2,11 @@
 import { parseHTML } from "linkedom";
 import type { Score, Traces } from "../analysis/identify/result.ts";
 import { formatDuration } from "../formats/quantity.ts";
-import { coverageTable, type Trace, traceFigure } from "./design-sections.ts";
-import { type Content, html } from "./html.ts";
-import { type Canvas, columns, note, page, type Reading, readings, section, table } from "./page.ts";
-import { colourOf } from "./plot.ts";
-import { fixed } from "./ticks.ts";
+import { type Content, html } from "./page/html.ts";
+import { type Canvas, columns, note, page, type Reading, readings, section, table } from "./page/parts.ts";
+import { fixed } from "./plots/axis.ts";
+import { colourOf } from "./plots/chart.ts";
+import { coverageTable, type Trace, traceFigure } from "./sections/design.ts";
 
 export interface Contender {
   method: string;

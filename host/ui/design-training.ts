@@ -1,12 +1,12 @@
 // The report of `cellrig train design`.
 import { parseHTML } from "linkedom";
 import { formatDuration } from "../formats/quantity.ts";
-import { coverageTable, traceFigure } from "./design-sections.ts";
-import { html } from "./html.ts";
-import { learningSection } from "./learning-section.ts";
-import { columns, note, page, readings, section } from "./page.ts";
-import { colourOf } from "./plot.ts";
-import { fixed } from "./ticks.ts";
+import { html } from "./page/html.ts";
+import { columns, note, page, readings, section } from "./page/parts.ts";
+import { fixed } from "./plots/axis.ts";
+import { colourOf } from "./plots/chart.ts";
+import { coverageTable, traceFigure } from "./sections/design.ts";
+import { learningSection } from "./sections/learning.ts";
 
 export interface TrainedDesign {
   cell: string;

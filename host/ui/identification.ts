@@ -2,11 +2,11 @@
 import { basename } from "node:path";
 import { parseHTML } from "linkedom";
 import type { Estimate, Identification, Score } from "../analysis/identify/result.ts";
-import { fitSection, roleOf } from "./fit-sections.ts";
-import { type Content, html } from "./html.ts";
-import { note, notice, page, type Reading, readings, section, table } from "./page.ts";
-import { colourOf } from "./plot.ts";
-import { fixed, withMinus } from "./ticks.ts";
+import { type Content, html } from "./page/html.ts";
+import { note, notice, page, type Reading, readings, section, table } from "./page/parts.ts";
+import { fixed, withMinus } from "./plots/axis.ts";
+import { colourOf } from "./plots/chart.ts";
+import { fitSection, roleOf } from "./sections/fit.ts";
 
 const MODELS = { ecm: "Equivalent circuit", thermal: "Thermal model", dfn: "Doyle-Fuller-Newman model" };
 const COLOURS = { well: colourOf(2), weakly: colourOf(4), not: colourOf(1) };

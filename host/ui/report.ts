@@ -6,17 +6,17 @@ import { analyzeSpectrum } from "../analysis/analyze.ts";
 import type { Range } from "../common/numbers.ts";
 import { StorageError } from "../runs/append-file.ts";
 import { readRun, type StoredRun } from "../runs/read-run.ts";
-import { analysisSection, fittedCurve } from "./analysis-sections.ts";
-import { balanceReadings, balanceSection } from "./balance-sections.ts";
-import { cyclesSection, cyclingReadings, stepsSection } from "./cycling-sections.ts";
-import { gapsOf } from "./gaps.ts";
-import { page, readings } from "./page.ts";
-import { colourOf } from "./plot.ts";
-import { policyReadings, policySection } from "./policy-sections.ts";
-import { eventsSection, setupSection } from "./record-sections.ts";
-import { heading, originOf, timingReadings, titleOf } from "./run-summary.ts";
-import { pointsSection, spectrumReadings, spectrumSection } from "./spectrum-sections.ts";
-import { historySection, telemetrySection, waveformSection } from "./trace-sections.ts";
+import { page, readings } from "./page/parts.ts";
+import { colourOf } from "./plots/chart.ts";
+import { analysisSection, fittedCurve } from "./sections/analysis.ts";
+import { balanceReadings, balanceSection } from "./sections/balance.ts";
+import { cyclesSection, cyclingReadings, stepsSection } from "./sections/cycling.ts";
+import { gapsOf } from "./sections/gaps.ts";
+import { policyReadings, policySection } from "./sections/policy.ts";
+import { eventsSection, setupSection } from "./sections/record.ts";
+import { heading, originOf, timingReadings, titleOf } from "./sections/run-summary.ts";
+import { pointsSection, spectrumReadings, spectrumSection } from "./sections/spectrum.ts";
+import { historySection, telemetrySection, waveformSection } from "./sections/traces.ts";
 
 function render(run: StoredRun): string {
   const origin = originOf(run);

@@ -5,7 +5,7 @@ import { basename, extname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { packagePath } from "../../common/package-path.ts";
 import { openPlainFile } from "../../runs/plain-file.ts";
-import { Html, html } from "../html.ts";
+import { Html, html } from "../page/html.ts";
 import type { Folder } from "./folder.ts";
 
 /** Ends a request with a status and a sentence. */

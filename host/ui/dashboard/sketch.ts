@@ -3,7 +3,7 @@
 import { extent } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { Envelope, type Trace } from "../../runs/envelope.ts";
-import { widen } from "../ticks.ts";
+import { widen } from "../plots/axis.ts";
 import type { Glance } from "./api.ts";
 
 const SLICES = 30;

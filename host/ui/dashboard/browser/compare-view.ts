@@ -1,9 +1,9 @@
 // Several runs on the same axes, a colour to each.
-import { type Content, html } from "../../html.ts";
-import { columns, figure, legend, notice, section, swatch, table } from "../../page.ts";
-import { colourOf, lineChart } from "../../plot.ts";
-import { kindOf } from "../../run-summary.ts";
-import { spectrumSection } from "../../spectrum-sections.ts";
+import { type Content, html } from "../../page/html.ts";
+import { columns, figure, legend, notice, section, swatch, table } from "../../page/parts.ts";
+import { colourOf, lineChart } from "../../plots/chart.ts";
+import { kindOf } from "../../sections/run-summary.ts";
+import { spectrumSection } from "../../sections/spectrum.ts";
 import type { Detail } from "../api.ts";
 import { conditionOf, wholeDuration } from "./condition.ts";
 import { lamp, memo, originTag } from "./parts.ts";

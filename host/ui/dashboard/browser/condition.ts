@@ -1,6 +1,6 @@
 // How a run is doing, in a word, and which runs get a tile.
 import { formatDuration } from "../../../formats/quantity.ts";
-import { kindOf } from "../../run-summary.ts";
+import { kindOf } from "../../sections/run-summary.ts";
 import type { Glance } from "../api.ts";
 import { state } from "./state.ts";
 

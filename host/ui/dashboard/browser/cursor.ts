@@ -1,11 +1,11 @@
 // One cursor across the time plots: it reads values, and a drag or a key zooms. It is drawn apart from the
 // rest of the page, since it moves with the pointer.
 import type { Trace } from "../../../runs/envelope.ts";
-import { type Html, html } from "../../html.ts";
-import { swatch } from "../../page.ts";
-import { fixed } from "../../ticks.ts";
+import { type Html, html } from "../../page/html.ts";
+import { swatch } from "../../page/parts.ts";
+import { fixed } from "../../plots/axis.ts";
+import { clockTime } from "../../plots/time-axis.ts";
 import { end_s, type Span } from "./state.ts";
-import { clockTime } from "./time-axis.ts";
 import { type Panel, shown } from "./time-plots.ts";
 
 /** As fractions of the plots' width. */

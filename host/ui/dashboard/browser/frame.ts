@@ -1,5 +1,5 @@
 // What surrounds every view: the bar, the alerts under it, and the question before a stop.
-import { type Content, type Html, html } from "../../html.ts";
+import { type Content, type Html, html } from "../../page/html.ts";
 import type { Glance } from "../api.ts";
 import { type Condition, conditionOf, tiledRuns, wholeDuration } from "./condition.ts";
 import { counted } from "./parts.ts";

@@ -1,7 +1,7 @@
 // The first view: tiles, and below them the list of all runs.
-import { type Content, type Html, html } from "../../html.ts";
-import { note, notice } from "../../page.ts";
-import { kindOf } from "../../run-summary.ts";
+import { type Content, type Html, html } from "../../page/html.ts";
+import { note, notice } from "../../page/parts.ts";
+import { kindOf } from "../../sections/run-summary.ts";
 import type { Glance } from "../api.ts";
 import { conditionOf, matchesFilter, tiledRuns, wholeDuration } from "./condition.ts";
 import { counted, lamp, localTime, originTag } from "./parts.ts";

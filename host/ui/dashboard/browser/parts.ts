@@ -1,6 +1,6 @@
 // Small pieces that several views share.
-import { type Content, type Html, html } from "../../html.ts";
-import { fixed } from "../../ticks.ts";
+import { type Content, type Html, html } from "../../page/html.ts";
+import { fixed } from "../../plots/axis.ts";
 import type { CellValues, Glance } from "../api.ts";
 import { type Condition, wholeDuration } from "./condition.ts";
 import { state } from "./state.ts";

@@ -1,17 +1,17 @@
 // One run: what it reads now, and the report's sections as far as it has come.
 import { formatQuantity } from "../../../formats/quantity.ts";
-import { cyclesSection, cyclingReadings, stepsSection } from "../../cycling-sections.ts";
-import { type Content, type Html, html } from "../../html.ts";
-import { notice, readings, section, swatch, table } from "../../page.ts";
-import { colourOf } from "../../plot.ts";
-import { eventsSection, setupSection } from "../../record-sections.ts";
-import { kindOf, originOf, resultNotice, subtitle } from "../../run-summary.ts";
-import { spectrumSection } from "../../spectrum-sections.ts";
+import { type Content, type Html, html } from "../../page/html.ts";
+import { notice, readings, section, swatch, table } from "../../page/parts.ts";
+import { colourOf } from "../../plots/chart.ts";
+import { clockTime } from "../../plots/time-axis.ts";
+import { cyclesSection, cyclingReadings, stepsSection } from "../../sections/cycling.ts";
+import { eventsSection, setupSection } from "../../sections/record.ts";
+import { kindOf, originOf, resultNotice, subtitle } from "../../sections/run-summary.ts";
+import { spectrumSection } from "../../sections/spectrum.ts";
 import type { Detail, Glance } from "../api.ts";
 import { age_s, ago, conditionOf, groupOf, wholeDuration } from "./condition.ts";
 import { counted, lamp, memo, progressOf, QUANTITIES, SOC, socBar, stopButton, value } from "./parts.ts";
 import { state } from "./state.ts";
-import { clockTime } from "./time-axis.ts";
 import { cellPanels, type Panel, timeSection } from "./time-plots.ts";
 
 const MOST_GAPS_LISTED = 5;

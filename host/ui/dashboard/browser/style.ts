@@ -1,6 +1,7 @@
 // What the dashboard adds to the report's style: a dark palette, the bar, the tiles and the cursor.
-import { colourOf, FRAME_COLOUR, GRID_COLOUR } from "../../plot.ts";
-import { STYLE } from "../../style.ts";
+
+import { STYLE } from "../../page/style.ts";
+import { colourOf, FRAME_COLOUR, GRID_COLOUR } from "../../plots/chart.ts";
 
 const DARK_SERIES = ["#4aa9ea", "#ff8a4c", "#2fcf9f", "#eb9cc8", "#f2c14e", "#a5dcfb", "#ae93f0"];
 /** A plot carries its colours, so that it can be copied out of a page. In the dark, these rules outrank them. */

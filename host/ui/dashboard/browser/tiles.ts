@@ -1,5 +1,5 @@
 // Every channel at a glance, grouped by bench and by folder.
-import { type Content, type Html, html } from "../../html.ts";
+import { type Content, type Html, html } from "../../page/html.ts";
 import type { Glance } from "../api.ts";
 import { ago, conditionOf, groupOf, matchesFilter } from "./condition.ts";
 import {

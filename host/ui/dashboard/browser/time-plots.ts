@@ -2,13 +2,13 @@
 
 import { extent, type Range } from "../../../common/numbers.ts";
 import type { Trace } from "../../../runs/envelope.ts";
-import { type Content, Html, html } from "../../html.ts";
-import { columns, legend, note } from "../../page.ts";
-import { lineChart, MARGIN, type Point } from "../../plot.ts";
+import { type Content, Html, html } from "../../page/html.ts";
+import { columns, legend, note } from "../../page/parts.ts";
+import { lineChart, MARGIN, type Point } from "../../plots/chart.ts";
+import { timeAxis } from "../../plots/time-axis.ts";
 import type { DetailCell, Gap } from "../api.ts";
 import { isPhone, memo, QUANTITIES } from "./parts.ts";
 import { end_s, state } from "./state.ts";
-import { timeAxis } from "./time-axis.ts";
 
 export interface Source {
   name: string;

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { LABEL } from "../../../../host/formats/bdf.ts";
 import { Lock } from "../../../../host/runs/lock.ts";
-import { clockTime, timeAxis } from "../../../../host/ui/dashboard/browser/time-axis.ts";
+import { clockTime, timeAxis } from "../../../../host/ui/plots/time-axis.ts";
 import { scratch } from "../../../cli.ts";
 import { COMPLETE } from "../../runs/sample-run.ts";
 import { sampleFolder, TWO_ARCS } from "../sample-folder.ts";

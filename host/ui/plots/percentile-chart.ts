@@ -1,8 +1,8 @@
 // How one quantity spreads over another, for more rows than could be drawn as dots.
 import { dot, ruleX, ruleY } from "@observablehq/plot";
-import { extent } from "../common/numbers.ts";
-import { drawChart, PANEL_WIDTH } from "./plot.ts";
-import { fittedAxis } from "./ticks.ts";
+import { extent } from "../../common/numbers.ts";
+import { fittedAxis } from "./axis.ts";
+import { drawChart, PANEL_WIDTH } from "./chart.ts";
 
 const GROUPS = 40;
 

@@ -1,11 +1,11 @@
 // A model beside one file: the fit, and its residuals over time, SOC and current.
 import { basename } from "node:path";
-import type { Score, Traces } from "../analysis/identify/result.ts";
-import { Envelope } from "../runs/envelope.ts";
-import type { Content } from "./html.ts";
-import { type Canvas, columns, figure, keyed, note, section } from "./page.ts";
-import { colourOf, type Point, timeChart } from "./plot.ts";
-import { spreadChart } from "./spread-chart.ts";
+import type { Score, Traces } from "../../analysis/identify/result.ts";
+import { Envelope } from "../../runs/envelope.ts";
+import type { Content } from "../page/html.ts";
+import { type Canvas, columns, figure, keyed, note, section } from "../page/parts.ts";
+import { colourOf, type Point, timeChart } from "../plots/chart.ts";
+import { spreadChart } from "../plots/percentile-chart.ts";
 
 /** About one for each pixel. */
 const SLICES = 400;

@@ -1,8 +1,8 @@
 // The one look of every plot. Nothing here or in the plots built on it needs Node: they take the
 // document to draw in. Titles and legends are the page's job, so no user's text enters an SVG.
 import { dot, frame, gridX, gridY, line, type Markish, plot, rect } from "@observablehq/plot";
-import { extent, type Range } from "../common/numbers.ts";
-import { type Axis, fittedAxis } from "./ticks.ts";
+import { extent, type Range } from "../../common/numbers.ts";
+import { type Axis, fittedAxis } from "./axis.ts";
 
 /** After Okabe and Ito's palette for colour-blind readers, with a purple for its yellow and black. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b"];

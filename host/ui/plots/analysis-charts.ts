@@ -1,7 +1,7 @@
 import { areaY, dot, line, ruleY, text } from "@observablehq/plot";
-import { extent } from "../common/numbers.ts";
-import { colourOf, drawChart, PANEL_WIDTH, type Point, type Series } from "./plot.ts";
-import { fittedAxis, logAxis } from "./ticks.ts";
+import { extent } from "../../common/numbers.ts";
+import { fittedAxis, logAxis } from "./axis.ts";
+import { colourOf, drawChart, PANEL_WIDTH, type Point, type Series } from "./chart.ts";
 
 const HEIGHT = 170;
 

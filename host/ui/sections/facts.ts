@@ -1,5 +1,5 @@
 // Settings and descriptions of any shape, as rows of a name and a value.
-import { formatQuantity } from "../formats/quantity.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
 
 export type Fact = [name: string, value: string];
 

@@ -1,9 +1,9 @@
 // What is needed to trust and repeat a run: its set-up and its log.
-import { EVENTS_FILE } from "../runs/layout.ts";
-import type { StoredRun } from "../runs/read-run.ts";
+import { EVENTS_FILE } from "../../runs/layout.ts";
+import type { StoredRun } from "../../runs/read-run.ts";
+import { type Content, html } from "../page/html.ts";
+import { note, section, table } from "../page/parts.ts";
 import { factsOf } from "./facts.ts";
-import { type Content, html } from "./html.ts";
-import { note, section, table } from "./page.ts";
 
 export function setupSection({ description, result }: Pick<StoredRun, "description" | "result">): Content {
   if (!description) return false;

@@ -1,10 +1,10 @@
 import { dot, line, link, type Markish, ruleX, ruleY, text } from "@observablehq/plot";
-import { extent, type Range } from "../common/numbers.ts";
-import { formatQuantity } from "../formats/quantity.ts";
-import type { SpectrumPoint } from "../formats/spectrum.ts";
+import { extent, type Range } from "../../common/numbers.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { fittedAxis, linearAxis, logAxis, roundStep, widen } from "./axis.ts";
+import { drawChart, MARGIN, marginFor, PANEL_WIDTH, type Point, type Series } from "./chart.ts";
 import { placeLabels } from "./place-labels.ts";
-import { drawChart, MARGIN, marginFor, PANEL_WIDTH, type Point, type Series } from "./plot.ts";
-import { fittedAxis, linearAxis, logAxis, roundStep, widen } from "./ticks.ts";
 
 export interface Spectrum extends Series<SpectrumPoint & { sigma_ohm?: number }> {
   /** A model's curve, which the Nyquist plot draws under the points. */

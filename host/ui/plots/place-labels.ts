@@ -1,4 +1,4 @@
-import { CHARACTER_WIDTH, type Point } from "./plot.ts";
+import { CHARACTER_WIDTH, type Point } from "./chart.ts";
 
 const HALF_HEIGHT = 8;
 /** Upwards first: a spectrum's arcs leave room above them. */

@@ -1,8 +1,8 @@
 // Test time on a plot that may show one minute of the fortieth day.
 
-import type { Range } from "../../../common/numbers.ts";
-import { timeUnit } from "../../plot.ts";
-import { type Axis, fittedAxis } from "../../ticks.ts";
+import type { Range } from "../../common/numbers.ts";
+import { type Axis, fittedAxis } from "./axis.ts";
+import { timeUnit } from "./chart.ts";
 
 const ROUND_ORIGINS_S = [1, 60, 3600, 86_400];
 

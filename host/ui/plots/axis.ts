@@ -1,4 +1,4 @@
-import type { Range } from "../common/numbers.ts";
+import type { Range } from "../../common/numbers.ts";
 
 /** The range of width `span` with the same centre. */
 export function widen([low, high]: Range, span: number): Range {

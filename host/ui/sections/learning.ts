@@ -1,9 +1,9 @@
 // The learning curve and the settings of a training, for any task's report.
-import type { Trainer } from "../learning/trainer.ts";
-import type { Content } from "./html.ts";
-import { type Canvas, columns, figure, keyed, note, section, table } from "./page.ts";
-import { colourOf, lineChart, type Point } from "./plot.ts";
-import { withMinus } from "./ticks.ts";
+import type { Trainer } from "../../learning/trainer.ts";
+import type { Content } from "../page/html.ts";
+import { type Canvas, columns, figure, keyed, note, section, table } from "../page/parts.ts";
+import { withMinus } from "../plots/axis.ts";
+import { colourOf, lineChart, type Point } from "../plots/chart.ts";
 
 type Training = Pick<Trainer, "curve" | "best" | "task" | "steps" | "episodes">;
 

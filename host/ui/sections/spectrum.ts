@@ -1,11 +1,18 @@
-import { extent } from "../common/numbers.ts";
-import { formatQuantity } from "../formats/quantity.ts";
-import type { StoredPoint } from "../runs/read-run.ts";
-import { type Content, html } from "./html.ts";
-import { type Canvas, columns, figure, legend, note, type Reading, section, swatch, table } from "./page.ts";
-import { PANEL_WIDTH, type Series } from "./plot.ts";
-import { bodeChart, impedanceUnit, modulusOf, nyquistChart, PAGE_WIDTH, phaseOf_deg } from "./spectrum-plots.ts";
-import { fixed } from "./ticks.ts";
+import { extent } from "../../common/numbers.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { StoredPoint } from "../../runs/read-run.ts";
+import { type Content, html } from "../page/html.ts";
+import { type Canvas, columns, figure, legend, note, type Reading, section, swatch, table } from "../page/parts.ts";
+import { fixed } from "../plots/axis.ts";
+import { PANEL_WIDTH, type Series } from "../plots/chart.ts";
+import {
+  bodeChart,
+  impedanceUnit,
+  modulusOf,
+  nyquistChart,
+  PAGE_WIDTH,
+  phaseOf_deg,
+} from "../plots/spectrum-charts.ts";
 
 /** None is empty. */
 export type NamedSpectra = (Series<StoredPoint> & { name: string; fitted?: StoredPoint[] })[];

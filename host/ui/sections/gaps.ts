@@ -1,9 +1,9 @@
 // Where a run's rig was off, before it carried on.
 import * as z from "zod";
-import { formatDuration } from "../formats/quantity.ts";
-import { GAP_CAUSES, GAPS_FILE, type RunEvent } from "../runs/layout.ts";
-import type { Content } from "./html.ts";
-import { notice } from "./page.ts";
+import { formatDuration } from "../../formats/quantity.ts";
+import { GAP_CAUSES, GAPS_FILE, type RunEvent } from "../../runs/layout.ts";
+import type { Content } from "../page/html.ts";
+import { notice } from "../page/parts.ts";
 
 const MOST_LISTED = 5;
 const CAUSES = new Map(Object.entries(GAP_CAUSES));

@@ -1,10 +1,10 @@
 // The top of a report: what ran, where, and how it ended.
-import { formatDuration } from "../formats/quantity.ts";
-import type { RunResult } from "../runs/layout.ts";
-import type { StoredRun } from "../runs/read-run.ts";
+import { formatDuration } from "../../formats/quantity.ts";
+import type { RunResult } from "../../runs/layout.ts";
+import type { StoredRun } from "../../runs/read-run.ts";
+import { type Content, html } from "../page/html.ts";
+import { notice, type Reading } from "../page/parts.ts";
 import { gapsNotice } from "./gaps.ts";
-import { type Content, html } from "./html.ts";
-import { notice, type Reading } from "./page.ts";
 
 const TITLES = new Map([
   ["eis", "Impedance sweep"],

@@ -1,9 +1,9 @@
 // What the two reports on experiment design share.
-import { Envelope } from "../runs/envelope.ts";
-import type { Content } from "./html.ts";
-import { type Canvas, figure, keyed, table } from "./page.ts";
-import { timeChart } from "./plot.ts";
-import { fixed } from "./ticks.ts";
+import { Envelope } from "../../runs/envelope.ts";
+import type { Content } from "../page/html.ts";
+import { type Canvas, figure, keyed, table } from "../page/parts.ts";
+import { fixed } from "../plots/axis.ts";
+import { timeChart } from "../plots/chart.ts";
 
 export interface Trace {
   /** For the key, where there are several. */

@@ -1,8 +1,8 @@
 // Capacity, energy and efficiency, by cycle and by step.
 
-import { extent } from "../common/numbers.ts";
-import { formatDuration, formatQuantity } from "../formats/quantity.ts";
-import type { CycleCurve } from "../runs/cycle-curves.ts";
+import { extent } from "../../common/numbers.ts";
+import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
+import type { CycleCurve } from "../../runs/cycle-curves.ts";
 import {
   CLOSED_CYCLE,
   type Cycling,
@@ -10,12 +10,22 @@ import {
   type Excerpt,
   type Flows,
   ROWS_AT_EACH_END,
-} from "../runs/cycling.ts";
-import { STEPS_FILE } from "../runs/layout.ts";
-import { type Content, html } from "./html.ts";
-import { type Canvas, columns, figure, keyed, note, type Reading, section, type TableColumn, table } from "./page.ts";
-import { colourOf, lineChart, type Point } from "./plot.ts";
-import { fixed } from "./ticks.ts";
+} from "../../runs/cycling.ts";
+import { STEPS_FILE } from "../../runs/layout.ts";
+import { type Content, html } from "../page/html.ts";
+import {
+  type Canvas,
+  columns,
+  figure,
+  keyed,
+  note,
+  type Reading,
+  section,
+  type TableColumn,
+  table,
+} from "../page/parts.ts";
+import { fixed } from "../plots/axis.ts";
+import { colourOf, lineChart, type Point } from "../plots/chart.ts";
 
 const HEIGHT = 200;
 /** A longer table starts folded, so that the page stays short. */

@@ -1,11 +1,11 @@
 // Sections that plot a table's columns against time.
 
-import { extent, type Range } from "../common/numbers.ts";
-import { LABEL } from "../formats/bdf.ts";
-import type { Traces } from "../runs/read-run.ts";
-import type { Content } from "./html.ts";
-import { type Canvas, columns, figure, keyed, legend, note, section } from "./page.ts";
-import { colourOf, type Point, timeChart } from "./plot.ts";
+import { extent, type Range } from "../../common/numbers.ts";
+import { LABEL } from "../../formats/bdf.ts";
+import type { Traces } from "../../runs/read-run.ts";
+import type { Content } from "../page/html.ts";
+import { type Canvas, columns, figure, keyed, legend, note, section } from "../page/parts.ts";
+import { colourOf, type Point, timeChart } from "../plots/chart.ts";
 
 export type NamedTraces = { name: string; colour: string; traces: Traces }[];
 

@@ -1,10 +1,10 @@
 // A run of a policy: what it asked for, what it got, and why.
-import { LABEL } from "../formats/bdf.ts";
-import { GOVERNED_BY, governorSentence } from "../runs/policy-log.ts";
-import type { StoredRun } from "../runs/read-run.ts";
-import type { Content } from "./html.ts";
-import { type Canvas, columns, figure, keyed, note, type Reading, section } from "./page.ts";
-import { colourOf, type Point, timeChart } from "./plot.ts";
+import { LABEL } from "../../formats/bdf.ts";
+import { GOVERNED_BY, governorSentence } from "../../runs/policy-log.ts";
+import type { StoredRun } from "../../runs/read-run.ts";
+import type { Content } from "../page/html.ts";
+import { type Canvas, columns, figure, keyed, note, type Reading, section } from "../page/parts.ts";
+import { colourOf, type Point, timeChart } from "../plots/chart.ts";
 
 const HEIGHT = 200;
 

@@ -1,17 +1,17 @@
 // One spectrum's verdict, fit and DRT, as both a batch's report and a sweep's show them.
 
-import { evaluateFit, type SpectrumAnalysis } from "../analysis/analyze.ts";
-import { verdictOf, warningsOf } from "../analysis/batch.ts";
-import { type Resistances, resistancesOf } from "../analysis/health.ts";
-import { extent } from "../common/numbers.ts";
-import { formatQuantity } from "../formats/quantity.ts";
-import type { SpectrumPoint } from "../formats/spectrum.ts";
-import { drtChart, residualChart } from "./analysis-plots.ts";
-import { type Content, type Html, html } from "./html.ts";
-import { type Canvas, columns, figure, keyed, note, section, swatch, table } from "./page.ts";
-import { colourOf, type Point } from "./plot.ts";
-import { impedanceUnit, type Spectrum } from "./spectrum-plots.ts";
-import { withMinus } from "./ticks.ts";
+import { evaluateFit, type SpectrumAnalysis } from "../../analysis/analyze.ts";
+import { verdictOf, warningsOf } from "../../analysis/batch.ts";
+import { type Resistances, resistancesOf } from "../../analysis/health.ts";
+import { extent } from "../../common/numbers.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { type Content, type Html, html } from "../page/html.ts";
+import { type Canvas, columns, figure, keyed, note, section, swatch, table } from "../page/parts.ts";
+import { drtChart, residualChart } from "../plots/analysis-charts.ts";
+import { withMinus } from "../plots/axis.ts";
+import { colourOf, type Point } from "../plots/chart.ts";
+import { impedanceUnit, type Spectrum } from "../plots/spectrum-charts.ts";
 
 const MOST_DRAWN = 200;
 const CURVE_STEPS = 120;

@@ -1,10 +1,10 @@
 // A balancing run: SOCs, their spread, each branch's power, and the load.
-import { LABEL } from "../formats/bdf.ts";
-import { formatQuantity } from "../formats/quantity.ts";
-import type { StoredCell, StoredRun } from "../runs/read-run.ts";
-import type { Content } from "./html.ts";
-import { type Canvas, columns, figure, legend, note, type Reading, section } from "./page.ts";
-import { type Point, type Series, timeChart } from "./plot.ts";
+import { LABEL } from "../../formats/bdf.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { StoredCell, StoredRun } from "../../runs/read-run.ts";
+import type { Content } from "../page/html.ts";
+import { type Canvas, columns, figure, legend, note, type Reading, section } from "../page/parts.ts";
+import { type Point, type Series, timeChart } from "../plots/chart.ts";
 
 type NamedCell = StoredCell & { name: string; colour: string };
 
