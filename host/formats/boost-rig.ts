@@ -1,21 +1,20 @@
 import * as z from "zod";
-import { formatNumber } from "./document.ts";
+import {
+  ambient_degC,
+  between,
+  filters,
+  lease_s,
+  probe_tau_s,
+  rigHeading,
+  sensor,
+  switch_degC,
+  wideCodes,
+} from "./rig-fields.ts";
 
-export const between = (low: number, high: number): z.ZodNumber => z.number().min(low).max(high);
 const loss = between(0, 10).default(0);
-export const sensor = z.strictObject({
-  offset_V: between(-10, 10),
-  gain: between(-100, 100).refine((gain) => Math.abs(gain) >= 1e-4, "must not be zero"),
-});
-
-export const wideCodes = {
-  wide_codes: z.array(between(1, 8190).int()).max(8).default([]),
-  wide_by_steps: between(0, 16).default(0),
-};
 
 export const boostRig = z.strictObject({
-  format: formatNumber,
-  name: z.string().min(1).max(100),
+  ...rigHeading,
   kind: z.literal("boost"),
   converter: z.strictObject({
     per_cell: z.boolean().default(false),
@@ -33,22 +32,21 @@ export const boostRig = z.strictObject({
     range_V: between(0.1, 10),
     // The eis kernel's set-point has room for 13 bits.
     bits: between(8, 13).int(),
-    slot_s: between(5e-6, 5e-6 * 2),
+    slot_s: between(5e-6, 1e-5),
     noise_steps: between(0, 100).default(1),
     channels: between(3, 8).int().default(8),
     ...wideCodes,
   }),
   sensors: z.strictObject({
-    corner_Hz: between(100, 20_000),
-    corner_tolerance: between(0, 0.2).default(0.05),
-    gain_tolerance: between(0, 0.05).default(0.01),
+    ...filters,
     current: sensor,
     voltage: sensor,
     temperature: sensor,
   }),
   limits: z.strictObject({
     max_current_A: between(0.01, 1000),
-    lease_s: between(0.5, 60).default(2),
+    switch_degC,
+    lease_s,
   }),
   reference: z.strictObject({
     r_ohm: between(0.001, 100),
@@ -60,9 +58,9 @@ export const boostRig = z.strictObject({
     .prefault({}),
   simulation: z
     .strictObject({
-      ambient_degC: between(-40, 100).default(25),
-      probe_tau_s: between(0.001, 100).default(0.1),
-      switch_degC: between(0, 150).default(60),
+      ambient_degC,
+      probe_tau_s,
+      switch_degC,
     })
     .prefault({}),
 });

@@ -1,6 +1,15 @@
 import * as z from "zod";
-import { between, sensor, wideCodes } from "./boost-rig.ts";
-import { formatNumber } from "./document.ts";
+import {
+  ambient_degC,
+  between,
+  filters,
+  lease_s,
+  probe_tau_s,
+  rigHeading,
+  sensor,
+  switch_degC,
+  wideCodes,
+} from "./rig-fields.ts";
 
 /** The balance kernel's integers have room for this much. */
 const MOST_V = 30;
@@ -8,8 +17,7 @@ const loss = between(0, 2).default(0);
 
 export const buckRig = z
   .strictObject({
-    format: formatNumber,
-    name: z.string().min(1).max(100),
+    ...rigHeading,
     kind: z.literal("buck"),
     converter: z.strictObject({
       switching_Hz: between(10e3, 2e6),
@@ -36,21 +44,19 @@ export const buckRig = z
       ...wideCodes,
     }),
     sensors: z.strictObject({
-      corner_Hz: between(100, 20_000),
-      corner_tolerance: between(0, 0.2).default(0.05),
-      gain_tolerance: between(0, 0.05).default(0.01),
+      ...filters,
       voltage: sensor,
       cell_current: sensor,
       output_current: sensor,
     }),
-    limits: z.strictObject({ max_current_A: between(0.05, 16), lease_s: between(0.5, 60).default(2) }),
+    limits: z.strictObject({ max_current_A: between(0.05, 16), switch_degC, lease_s }),
     reference: z.strictObject({ supply_V: between(1, MOST_V), r_ohm: between(0.01, 100), tolerance: between(0, 0.05) }),
     simulation: z
       .strictObject({
         detailed: z.boolean().default(false),
-        ambient_degC: between(-40, 100).default(25),
-        probe_tau_s: between(0.001, 100).default(0.1),
-        switch_degC: between(0, 150).default(60),
+        ambient_degC,
+        probe_tau_s,
+        switch_degC,
       })
       .prefault({}),
   })

@@ -43,7 +43,7 @@ export function ceilingsOf(
   rig: LinearRig,
   calibrated: Calibrated = { gains: true, thermocouple: rig.reference.bath_degC !== undefined },
 ): ChargeLimits {
-  const { adc, amplifiers, dac, shunts, reference, simulation } = rig;
+  const { adc, amplifiers, dac, shunts, reference, thermocouple } = rig;
   const currentError = calibrated.gains
     ? reference.tolerance + reference.source_tolerance + shunts.drift_per_K * SHUNT_WARMTH_K.calibrated
     : shunts.tolerance + amplifiers.gain_tolerance + adc.gain_tolerance + shunts.drift_per_K * SHUNT_WARMTH_K.nominal;
@@ -51,7 +51,7 @@ export function ceilingsOf(
   const ripple_A = (1.5 * dac.range_V) / (DAC_MAX + 1) / senseOhm(rig, "charger") + 5 * amplifiers.noise_A;
   const reading_V = (adc.offset_steps + adc.inl_steps + 3 * adc.noise_steps) * VOLTAGE_STEP_V;
   const voltageError = calibrated.gains ? reference.source_tolerance : adc.gain_tolerance;
-  const surfaceError_K = calibrated.thermocouple ? reference.bath_tolerance_degC : simulation.thermocouple_error_degC;
+  const surfaceError_K = calibrated.thermocouple ? reference.bath_tolerance_degC : thermocouple.tolerance_degC;
   return {
     max_charge_A: limits.max_charge_A * (1 - currentError) - ripple_A,
     max_V: limits.max_V * (1 - voltageError) - reading_V - 2 * ripple_A * cell.r0_ohm,

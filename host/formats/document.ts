@@ -4,7 +4,8 @@ import { parse as parseToml, TomlError } from "smol-toml";
 import * as z from "zod";
 import { InputError, messageOf, quoted } from "../common/errors.ts";
 import { packagePath } from "../common/package-path.ts";
-import { describeIssue, likelyMeant } from "./schema-message.ts";
+import { describeIssue } from "./schema-message.ts";
+import { didYouMean } from "./suggest.ts";
 import { readText } from "./text.ts";
 
 const LARGEST_MB = 4;
@@ -79,10 +80,9 @@ export function findFile(nameOrPath: string, folder: BuiltInFolder, ending: stri
   const builtIn = names.find((name) => name === nameOrPath.trim().toLowerCase());
   if (builtIn) return packagePath("boards", folder, `${builtIn}.${ending.replace(/^\./, "")}`);
   if (existsSync(nameOrPath)) return nameOrPath;
-  const meant = likelyMeant(nameOrPath, names);
   throw new InputError(
     `${option}: ${quoted(nameOrPath, 300)} is neither a file nor a built-in name. ` +
-      `${meant ? `Did you mean ${meant}? ` : ""}The built-in ${folder} are: ${names.join(", ")}.`,
+      `${didYouMean(nameOrPath, names)}The built-in ${folder} are: ${names.join(", ")}.`,
   );
 }
 

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { InputError, quoted } from "../common/errors.ts";
 import { formatNumber, validate } from "./document.ts";
 import { parseQuantity } from "./quantity.ts";
-import { likelyMeant } from "./schema-message.ts";
+import { didYouMean } from "./suggest.ts";
 
 export const MOST_CHANNELS = 1000;
 
@@ -129,8 +129,7 @@ function checkSupply({ where, supply, share }: LabChannel, names: string[]): voi
   if (supply === undefined && share !== undefined)
     throw new InputError(`${where}: share is a part of a supply's budget. Add supply = "NAME", or leave it out.`);
   if (supply === undefined || names.includes(supply)) return;
-  const meant = likelyMeant(supply, names);
-  const remedy = meant ? `Did you mean ${meant}?` : "Add a [[supply]] with that name and its budget.";
+  const remedy = didYouMean(supply, names).trim() || "Add a [[supply]] with that name and its budget.";
   throw new InputError(`${where}: there is no supply ${quoted(supply)}. ${remedy}`);
 }
 

@@ -1,12 +1,10 @@
 import * as z from "zod";
-import { between } from "./boost-rig.ts";
-import { formatNumber } from "./document.ts";
+import { ambient_degC, between, lease_s, probe_tau_s, rigHeading } from "./rig-fields.ts";
 
 const loop = { gain: between(1, 2000), reference_V: between(0, 5), settle_s: between(1e-3, 0.05) };
 
 const fields = z.strictObject({
-  format: formatNumber,
-  name: z.string().min(1).max(100),
+  ...rigHeading,
   kind: z.literal("linear"),
   charger: z.strictObject({ ...loop, supply_V: between(1, 24), dropout_V: between(0, 5).default(0.1) }),
   discharger: z.strictObject({ ...loop, load_ohm: between(0.01, 1000), switch_ohm: between(0, 10).default(0) }),
@@ -35,11 +33,18 @@ const fields = z.strictObject({
       noise_steps: between(0, 10).default(1),
     })
     .prefault({}),
+  thermocouple: z
+    .strictObject({
+      /** The most that it reads wrong by before calibration. The default is the MAX31855's rating. */
+      tolerance_degC: between(0, 10).default(2),
+      tau_s: between(0.001, 100).default(0.1),
+    })
+    .prefault({}),
   limits: z.strictObject({
     max_current_A: between(0.1, 50),
     max_board_degC: between(30, 125).default(85),
     voltage_margin_V: between(0.002, 0.1).default(0.005),
-    lease_s: between(0.5, 60).default(2),
+    lease_s,
   }),
   reference: z.strictObject({
     source_V: between(1, 5),
@@ -51,9 +56,9 @@ const fields = z.strictObject({
   }),
   simulation: z
     .strictObject({
-      ambient_degC: between(-40, 100).default(25),
+      ambient_degC,
       truth_period_s: between(0.005, 3600).default(1),
-      probe_tau_s: between(0.001, 100).default(0.1),
+      probe_tau_s,
       thermocouple_error_degC: between(0, 10).default(0.5),
       board_error_degC: between(0, 10).default(2),
       board_noise_steps: between(0, 100).default(3),

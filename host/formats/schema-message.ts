@@ -1,6 +1,6 @@
-import { closest, distance } from "fastest-levenshtein";
 import type { core } from "zod";
 import { quoted } from "../common/errors.ts";
+import { likelyMeant } from "./suggest.ts";
 
 const KINDS: Record<string, string> = {
   number: "a number",
@@ -13,17 +13,7 @@ const KINDS: Record<string, string> = {
   record: "a group of keys",
 };
 
-/** The known name that `name` is probably a misspelling of. */
-export function likelyMeant(name: string, known: string[]): string | undefined {
-  if (known.length === 0 || name.length > 100) return undefined;
-  const typed = name.toLowerCase();
-  const lower = known.map((key) => key.toLowerCase());
-  const nearest = closest(typed, lower);
-  if (distance(typed, nearest) <= Math.max(1, Math.round(typed.length / 4))) return known[lower.indexOf(nearest)];
-  // The unit was left off, or another was written: "capacity" or "r0_milliohm".
-  const stem = (key: string) => key.replace(/_[^_]*$/, "");
-  return known[lower.findIndex((key) => stem(key) === typed || stem(key) === stem(typed))];
-}
+export { likelyMeant };
 
 /** Words a zod issue so that it follows its key: "must be above 0, not -1". A schema's own message wins over this. */
 export function describeIssue(issue: core.$ZodRawIssue): string | undefined {

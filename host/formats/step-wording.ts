@@ -3,8 +3,8 @@
 import { InputError, quoted } from "../common/errors.ts";
 import type { Profile, ProfileSign } from "./profile.ts";
 import { parseQuantity } from "./quantity.ts";
-import { likelyMeant } from "./schema-message.ts";
 import type { EndConditions, Instruction } from "./step.ts";
+import { likelyMeant } from "./suggest.ts";
 import { conversionFrom } from "./units.ts";
 
 export interface StepContext {
