@@ -1,7 +1,6 @@
-import { closeSync, fstatSync, ftruncateSync, openSync, writeSync } from "node:fs";
+import { closeSync, constants, fstatSync, ftruncateSync, openSync, writeSync } from "node:fs";
 import { BoardError, messageOf } from "../common/errors.ts";
 import { isCrowded, openFiles, queueSync } from "./sync-queue.ts";
-import { openToWrite } from "./torn-line.ts";
 
 const ADVICE: Record<string, string> = {
   ENOSPC: "the disk is full. Free some space",
@@ -9,7 +8,7 @@ const ADVICE: Record<string, string> = {
   EFBIG: "the file has reached the largest size allowed. Raise `ulimit -f`",
   EROFS: "the disk is read-only. Mount it for writing",
   EACCES: "permission is denied. Change the folder's permissions",
-  ENOENT: "its folder is gone or cannot hold files. Check the path",
+  ENOENT: "its folder does not exist or cannot hold files. Check the path",
   ENAMETOOLONG: "the name is too long. Shorten it",
 };
 
@@ -42,7 +41,8 @@ export class AppendFile {
     exists = false,
   ) {
     try {
-      this.#fd = exists ? openToWrite(path) : openSync(path, "wx");
+      // A link in the file's place could lead out of the folder.
+      this.#fd = openSync(path, exists ? constants.O_RDWR | constants.O_NOFOLLOW : "wx");
       if (exists) this.#size_B = fstatSync(this.#fd).size;
     } catch (error) {
       throw new StorageError(path, error);

@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { messageOf } from "../common/errors.ts";
 import { LABEL } from "../formats/bdf.ts";
 import type { Wanted } from "./edited-table.ts";
-import { bytesBefore, CHUNK_B, linesAt, openPlainFile } from "./plain-file.ts";
+import { bytesBefore, linesAt, openPlainFile } from "./plain-file.ts";
 import { RowReader, type RowSink, readRows, type Start } from "./read-rows.ts";
 
 /** A table that a spreadsheet saved can only be read whole. */
@@ -117,7 +117,7 @@ export class FollowedTable<T extends RowSink> {
     const { last_B = Infinity, from_s } = this.part;
     const rows_B = head.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0);
     const wanted_B = from_s !== undefined && reader.sink ? this.#seek(fd, size_B, from_s)[0] : size_B - last_B;
-    const first_B = wanted_B > rows_B ? lineStart(fd, wanted_B) : rows_B;
+    const first_B = wanted_B > rows_B ? nextLineStart(fd, wanted_B) : rows_B;
     this.#place = { first_B, next_B: first_B, end_B: Infinity, before: "" };
     return true;
   }
@@ -152,7 +152,7 @@ export class FollowedTable<T extends RowSink> {
 }
 
 /** The start of the first line that begins after `from_B`. */
-function lineStart(fd: number, from_B: number): number {
-  const { lines, next_B } = linesAt(fd, from_B, CHUNK_B);
+function nextLineStart(fd: number, from_B: number): number {
+  const { lines, next_B } = linesAt(fd, from_B);
   return next_B - lines.slice(1).reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0);
 }

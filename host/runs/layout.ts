@@ -3,14 +3,23 @@
 export const RUN_FORMAT = 1;
 export const RUN_FILE = "run.json";
 export const EVENTS_FILE = "events.jsonl";
+export const REPORT_FILE = "report.html";
 export const STEPS_FILE = "steps.csv";
 /** The last columns of that file, which hold text. */
 export const STEP_TEXTS = { ended_by: "Ended By", text: "Step" };
 export const GAPS_FILE = "gaps.csv";
 /** The columns of that file. The last holds text. */
 export const GAP_LABELS = { from_s: "Test Time / s", to_s: "End Time / s", step: "Step Count / 1", cause: "Cause" };
+export const TELEMETRY_FILE = "telemetry.csv";
 export const LOAD_FILE = "load.csv";
 export const LOAD_TRUTH_FILE = "load.truth.csv";
+
+const CELL_TABLES = ["bdf", "spectrum", "waveform", "truth", "branch"] as const;
+export type CellTableKind = (typeof CELL_TABLES)[number];
+/** Cells count from 1. */
+export const cellTableFile = (number: number, kind: CellTableKind): string => `cell-${number}.${kind}.csv`;
+/** Its group is the cell's number. */
+export const CELL_FILE = new RegExp(String.raw`^cell-([1-9]\d?)\.(?:${CELL_TABLES.join("|")})\.csv$`);
 
 export interface RunDescription {
   command: string;

@@ -1,9 +1,8 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { InputError, messageOf } from "../common/errors.ts";
+import { CHUNK_B, NEWLINE } from "./plain-file.ts";
 
 const LONGEST_LINE_B = 1 << 20;
-const CHUNK_B = 1 << 16;
-const NEWLINE = 10;
 
 /**
  * Streams the lines of a UTF-8 file until `onLine` returns false. Returns what follows the last line end, without

@@ -12,6 +12,8 @@ import type { CycleCurve } from "./cycle-curves.ts";
 import type { Cycling } from "./cycling.ts";
 import type { Wanted } from "./edited-table.ts";
 import {
+  CELL_FILE,
+  cellTableFile,
   EVENTS_FILE,
   LOAD_FILE,
   RUN_FILE,
@@ -20,6 +22,7 @@ import {
   type RunEvent,
   type RunResult,
   STEPS_FILE,
+  TELEMETRY_FILE,
 } from "./layout.ts";
 import { forEachLine } from "./lines.ts";
 import { POLICY_LOG_FILE, type PolicyLog, readPolicyLog } from "./policy-log.ts";
@@ -28,8 +31,8 @@ import { readRows } from "./read-rows.ts";
 import { readSteps } from "./read-steps.ts";
 import { BRANCH, MOST_COLUMNS, SIGNALS, Signals, TELEMETRY, type Traces } from "./signals.ts";
 
-export const TELEMETRY_FILE = "telemetry.csv";
-export const CELL_FILE = /^cell-([1-9]\d?)\.(?:bdf|spectrum|waveform|truth|branch)\.csv$/;
+export { CELL_FILE, TELEMETRY_FILE };
+
 const MOST_POINTS = 5000;
 const TRUTH: Wanted = { required: ["time_s"], optional: ["soc"] };
 const LOAD: Wanted = { required: ["time_s"], optional: ["voltage_V", "power_W", "set_V", "set_W"] };
@@ -187,11 +190,11 @@ export function readRun(folder: string): StoredRun {
   const cells = [...numbers]
     .sort((a, b) => a - b)
     .map((number) => {
-      const spectrum = read(`cell-${number}.spectrum.csv`, readSpectrum) ?? [];
-      const { traces: history, curves } = signals(`cell-${number}.bdf.csv`, SIGNALS, cycling?.chosen ?? [1]);
-      const waveform = signals(`cell-${number}.waveform.csv`).traces;
-      const branch = signals(`cell-${number}.branch.csv`, BRANCH).traces;
-      const truth = branch.size > 0 ? signals(`cell-${number}.truth.csv`, TRUTH).traces : new Map();
+      const spectrum = read(cellTableFile(number, "spectrum"), readSpectrum) ?? [];
+      const { traces: history, curves } = signals(cellTableFile(number, "bdf"), SIGNALS, cycling?.chosen ?? [1]);
+      const waveform = signals(cellTableFile(number, "waveform")).traces;
+      const branch = signals(cellTableFile(number, "branch"), BRANCH).traces;
+      const truth = branch.size > 0 ? signals(cellTableFile(number, "truth"), TRUTH).traces : new Map();
       return { number, spectrum, history, curves, waveform, branch, truth };
     });
   const telemetry = signals(TELEMETRY_FILE, TELEMETRY).traces;
