@@ -37,3 +37,9 @@ export function largestMagnitude(values: Iterable<number>): number {
   for (const value of values) most = Math.max(most, Math.abs(value));
   return most;
 }
+
+export function rms(values: ArrayLike<number> & Iterable<number>): number {
+  let squares = 0;
+  for (const value of values) squares += value * value;
+  return Math.sqrt(squares / values.length);
+}
