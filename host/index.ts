@@ -1,7 +1,7 @@
 // The library. Every name exported here is kept for ever, so there are few.
 import * as z from "zod";
-import { cycleRequest } from "./cli/cycle-request.ts";
-import { benchOptionsFor, tryReport } from "./cli/drive.ts";
+import { cycleRequest } from "./cli/parse/cycle-request.ts";
+import { benchOptionsFor, tryReport } from "./cli/running/drive.ts";
 import { Interrupted } from "./common/errors.ts";
 import { runCycle } from "./experiments/cycle/cycle.ts";
 import type { Controller } from "./experiments/cycle/set-points.ts";

@@ -7,10 +7,10 @@ import { kernelFrom } from "../../host/toolchain/kernel.ts";
 import { picoImage } from "../../host/toolchain/pico.ts";
 import { pruKernel } from "../../host/toolchain/pru.ts";
 import { pruSimulator } from "../../host/toolchain/pru-simulator.ts";
-import { BareKernel } from "../../tools/bench/bare-kernel.ts";
 import { portOf } from "../desktop-port.ts";
 import { hasProgram } from "../rigs.ts";
 import { watKernel } from "../wat-kernel.ts";
+import { BareKernel } from "./bare-kernel.ts";
 import { BarePru, hasPruTools, usedStackBytes } from "./simulated-pru.ts";
 
 const MEMORY_BYTES = 2568;

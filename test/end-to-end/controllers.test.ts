@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { shellWords } from "../../host/cli/shell-words.ts";
+import { shellWords } from "../../host/cli/output/shell-words.ts";
 import { LABEL } from "../../host/formats/bdf.ts";
 import { cellrig, scratch, start } from "../cli.ts";
 import { fileWith } from "../files.ts";

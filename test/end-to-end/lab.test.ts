@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { simulatedId } from "../../host/runner/simulated-id.ts";
-import { columnsOf, eventsOf, trueDraw, wrongRows } from "../../tools/bench/lab-folders.ts";
 import { cellrig, scratch, start } from "../cli.ts";
+import { columnsOf, eventsOf, trueDraw, wrongRows } from "../lab-folders.ts";
 import { emulated, eventually, hasSocat } from "../pty.ts";
 
 /** A folder with the lab's files in a subfolder, so that their paths differ from the command's. */

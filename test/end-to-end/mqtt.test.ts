@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { hasMosquitto } from "../../tools/mosquitto.ts";
 import { cellrig, scratch, start } from "../cli.ts";
 import { fileWith } from "../files.ts";
 import { isCopied, listener, mirrorOf, newRun, ownBroker, until } from "../host/remote/benches.ts";
+import { hasMosquitto } from "../mosquitto.ts";
 
 const cycle = (step: string, url: string) => ["cycle", "--step", step, "--out", "shelf-1", "--mqtt", url, "--json"];
 const PASSWORD = "s3cret word";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import iconv from "iconv-lite";
 import ts from "typescript";
 import { describe, expect, it } from "vitest";
-import { type ProjectTest, testProject } from "../../host/cli/test-project.ts";
+import { type ProjectTest, testProject } from "../../host/cli/actions/test/project.ts";
 import { runKernel } from "../../host/experiments/kernel-run/run.ts";
 import { type Kernel, loadKernel } from "../../host/toolchain/kernel.ts";
 import { newProject } from "../../host/toolchain/new-project.ts";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { policyRequest } from "../../host/cli/policy-request.ts";
+import { policyRequest } from "../../host/cli/parse/policy-request.ts";
 import { Bench } from "../../host/experiments/bench.ts";
 import { resumeCycle } from "../../host/experiments/cycle/resume.ts";
 import { linearCalibrationFor } from "../../host/experiments/linear/calibrate.ts";

@@ -1,8 +1,8 @@
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Complex from "complex.js";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 /** A cell with two arcs and a Warburg tail, at 61 frequencies and 0.2 % noise. `age` runs from 0 to 1. */
 function rowsAt(age: number, seed: number): string[] {

@@ -6,9 +6,9 @@ import { ELEMENTS } from "../../host/analysis/spectrum/elements.ts";
 import { fitCircuit } from "../../host/analysis/spectrum/fit.ts";
 import { median } from "../../host/common/numbers.ts";
 import { readSpectra } from "../../host/formats/spectrum-file.ts";
+import type { Figure } from "../../test/figure.ts";
 import { hasSharedData, sharedData } from "../../test/shared-data.ts";
 import { pythonWith } from "../peers/python.ts";
-import type { Figure } from "./figure.ts";
 
 const CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1";
 const PACKAGES = ["impedance==1.7.1", "pyimpspec==5.1.3", "pandas"];

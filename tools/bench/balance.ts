@@ -7,8 +7,8 @@ import { sum } from "../../host/common/numbers.ts";
 import type { BalanceOutcome } from "../../host/experiments/balance/balance.ts";
 import type { StepsOutcome } from "../../host/experiments/balance/voltage-steps.ts";
 import { LABEL } from "../../host/formats/bdf.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const END_SOC = 0.45;
 /** A large cell alone ahead must give the most; one alone behind is met last; level and full is the longest run. */

@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
 import { impedanceOf, readCell } from "../../host/formats/cell.ts";
+import { type Figure, rms } from "../../test/figure.ts";
 import { cellrig, scratch, type Timed } from "./command.ts";
-import { type Figure, rms } from "./figure.ts";
 
 /** A sweep of 100 mΩ cells. The error is against their closed form, as an RMS percentage. */
 export function scoredSweep(board: string, ...more: string[]): Timed<SweepOutcome> & { error: number } {

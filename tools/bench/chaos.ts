@@ -1,11 +1,11 @@
 // Kills the host, cuts the link and restarts the broker at seeded moments, with real processes, pseudo-terminals and
 // Mosquitto. CHAOS_SEEDS=17,42 plays those rounds alone. The scheduler has its say too, so no round repeats exactly.
 import { join } from "node:path";
-import { figuresOf, missed } from "../chaos/figures.ts";
-import { openLane } from "../chaos/lane.ts";
-import { playRound, type RoundResult } from "../chaos/round.ts";
+import { figuresOf, missed } from "../../test/chaos/figures.ts";
+import { openLane } from "../../test/chaos/lane.ts";
+import { playRound, type RoundResult } from "../../test/chaos/round.ts";
+import type { Figure } from "../../test/figure.ts";
 import { scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const ROUNDS = 100;
 /** A round mostly waits, since the board runs by the wall clock. */

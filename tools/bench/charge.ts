@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { chargeOfRun, EXTRA_SOC, greedyPolicy } from "../../host/cli/train-charge-rig.ts";
+import { chargeOfRun, EXTRA_SOC, greedyPolicy } from "../../host/cli/actions/train/charge-rig.ts";
 import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
 import { loadPolicy, policyText } from "../../host/formats/policy.ts";
@@ -12,9 +12,9 @@ import { type Charge, compareOnModel, offCell } from "../../host/learning/charge
 import { chargeProblem } from "../../host/learning/charge/problem.ts";
 import { variedCell } from "../../host/learning/charge/varied-cell.ts";
 import { Random } from "../../host/learning/random.ts";
+import type { Figure } from "../../test/figure.ts";
 import { charge as chargeWith } from "../../test/policies.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const SEEDS = [1, 2, 3, 4, 5];
 const RIG_SEEDS = 100;

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 /** Each cycle logs 10 000 rows. */
 function reportOf(cycles: number) {

@@ -8,8 +8,8 @@ import { LABEL } from "../../host/formats/bdf.ts";
 import { lagOf, SIDES } from "../../host/formats/linear-rig.ts";
 import { readProfile } from "../../host/formats/profile.ts";
 import { loadRig } from "../../host/formats/rigs.ts";
+import { type Figure, rms } from "../../test/figure.ts";
 import { cellrig, scratch, type Timed } from "./command.ts";
-import { type Figure, rms } from "./figure.ts";
 
 const SEEDS = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10"];
 const UDDS = resolve("../shared/data/cells/drive-cycles/udds-current.csv");

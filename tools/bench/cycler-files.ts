@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Figure } from "../../test/figure.ts";
 import { cellrigInto, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const STEP_ROWS = 1000;
 

@@ -7,8 +7,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Lock } from "../../host/runs/lock.ts";
 import type { Detail, Overview } from "../../host/ui/dashboard/api.ts";
 import { startDashboardThread } from "../../host/ui/dashboard/thread.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const [PAST, LIVE, DAYS, POLLS] = [3000, 100, 30, 30];
 const LOG = "cell-1.bdf.csv";

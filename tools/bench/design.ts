@@ -2,8 +2,8 @@
 // seen. Every run is on the simulated linear rig. The traditional plan takes most of the time: a minute a cell.
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const DATA = resolve("../shared/data/cells");
 const FTP_75 = `${DATA}/drive-cycles/ftp75-speed.csv`;

@@ -4,9 +4,9 @@ import { median } from "../../host/common/numbers.ts";
 import type { RunOutcome } from "../../host/experiments/recording.ts";
 import { openDfn } from "../../host/runner/model.ts";
 import { bpxCell, COMSOL_RATES, comsolErrors_V, lithiumDrift, nca } from "../../test/assembly/plant/dfn/cells.ts";
+import { type Figure, rms } from "../../test/figure.ts";
 import { hasSharedData } from "../../test/shared-data.ts";
 import { cellrig } from "./command.ts";
-import { type Figure, rms } from "./figure.ts";
 
 function timed_ms(work: () => void, repeats: number): number {
   const times_ms = Array.from({ length: repeats }, () => {

@@ -5,8 +5,8 @@ import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
 import { impedanceOf, readCell } from "../../host/formats/cell.ts";
+import { type Figure, rms } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import { type Figure, rms } from "./figure.ts";
 
 const CELLS = 24;
 const SOC = 0.8;

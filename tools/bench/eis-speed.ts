@@ -1,7 +1,7 @@
 import { median } from "../../host/common/numbers.ts";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 export async function run(): Promise<Figure[]> {
   const runs = [1, 2, 3, 4, 5].map(() => cellrig<SweepOutcome>("eis"));

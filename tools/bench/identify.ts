@@ -7,8 +7,8 @@ import { type Trial, trialOf } from "../../host/analysis/identify/trial.ts";
 import { fitCircuit } from "../../host/experiments/identify/circuit.ts";
 import { score } from "../../host/experiments/identify/replay.ts";
 import { readCyclerLog } from "../../host/formats/cycler/log.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const DATA = resolve("../shared/data/cells");
 const panasonic = (name: string): string => `${DATA}/panasonic-18650pf/${name}-25c.csv`;

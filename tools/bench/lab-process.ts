@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ChannelResult } from "../../host/cli/lab-channel.ts";
+import type { ChannelResult } from "../../host/cli/actions/lab/channel.ts";
 import { scratch } from "./command.ts";
 
 /** Stalls count from the signal, which comes once the file is checked and a channel could be armed. */

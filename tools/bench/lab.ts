@@ -5,10 +5,10 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { median } from "../../host/common/numbers.ts";
 import { simulatedId } from "../../host/runner/simulated-id.ts";
-import { launchChromium } from "../chromium.ts";
+import { launchChromium } from "../../test/chromium.ts";
+import type { Figure } from "../../test/figure.ts";
+import { wrongRows } from "../../test/lab-folders.ts";
 import { scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
-import { wrongRows } from "./lab-folders.ts";
 import { eventually, type LabCost, startCellrig, startLab } from "./lab-process.ts";
 
 const LOOK_EVERY_MS = 5000;

@@ -6,8 +6,8 @@ import { Agent } from "../../host/learning/agent.ts";
 import { Random } from "../../host/learning/random.ts";
 import { DDPG, type Settings, TD3 } from "../../host/learning/settings.ts";
 import { Trainer } from "../../host/learning/trainer.ts";
-import { pendulumTask, uprightShare } from "../pendulum.ts";
-import type { Figure } from "./figure.ts";
+import type { Figure } from "../../test/figure.ts";
+import { pendulumTask, uprightShare } from "../../test/host/learning/pendulum.ts";
 import { loadTfjs, TFJS_VERSION, tfjsUpdate } from "./tfjs-td3.ts";
 
 const DEEP = [128, 128, 64, 64];

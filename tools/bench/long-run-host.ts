@@ -1,9 +1,9 @@
 // The host of the suite `long-run`: FOLDER DAYS. It watches its own link and memory, and prints what it saw.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cycleRequest } from "../../host/cli/cycle-request.ts";
-import { benchOptionsFor } from "../../host/cli/drive.ts";
-import { keepMemoryLevel } from "../../host/cli/level-memory.ts";
+import { cycleRequest } from "../../host/cli/parse/cycle-request.ts";
+import { benchOptionsFor } from "../../host/cli/running/drive.ts";
+import { keepMemoryLevel } from "../../host/cli/running/level-memory.ts";
 import { runCycle } from "../../host/experiments/cycle/cycle.ts";
 import { RecordDecoder } from "../../host/link/records.ts";
 import { Stream } from "../../host/link/stream.ts";

@@ -9,8 +9,8 @@ import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
 import { packWords } from "../../host/link/framing.ts";
 import { RecordDecoder } from "../../host/link/records.ts";
 import { forEachLine } from "../../host/runs/lines.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 import type { Watched } from "./long-run-host.ts";
 
 /** LONG_RUN_DAYS shortens it, for a look. The wraps are then missed. */

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { cpus, loadavg } from "node:os";
 import { basename } from "node:path";
-import type { Figure } from "./figure.ts";
+import type { Figure } from "../../test/figure.ts";
 
 /** Each file in `folder` that exports `run`, by the name of its suite. */
 function suitesIn(folder: string, prefix: string): [string, URL][] {

@@ -11,10 +11,10 @@ import { Mirror } from "../../host/remote/mirror.ts";
 import { Publisher } from "../../host/remote/publisher.ts";
 import { liveRun } from "../../host/runs/live.ts";
 import { RunFolder } from "../../host/runs/run-folder.ts";
+import type { Figure } from "../../test/figure.ts";
 import { COMPLETE, DESCRIPTION } from "../../test/host/runs/sample-run.ts";
-import { startBroker } from "../mosquitto.ts";
+import { startBroker } from "../../test/mosquitto.ts";
 import { scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const CHANNELS = 100;
 const PHASE_s = 20;

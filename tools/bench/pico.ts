@@ -8,10 +8,10 @@ import { linkForPico } from "../../host/toolchain/arm-gcc.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildUf2, picoImage } from "../../host/toolchain/pico.ts";
 import { kernelModule } from "../../host/toolchain/translate.ts";
-import { BareKernel } from "./bare-kernel.ts";
+import { BareKernel } from "../../test/boards/bare-kernel.ts";
+import type { Figure } from "../../test/figure.ts";
 import { sweepOn } from "./board-sweep.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const FRAMES = 20_000;
 const PARAMETERS = {

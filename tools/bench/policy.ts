@@ -4,6 +4,7 @@ import { Actor, sampleObservations } from "../../host/experiments/policy/actor.t
 import { ACTIVATIONS } from "../../host/formats/network.ts";
 import { type ChargePolicy, loadPolicy } from "../../host/formats/policy.ts";
 import { variedCell } from "../../host/learning/charge/varied-cell.ts";
+import type { Figure } from "../../test/figure.ts";
 import {
   actionsUnlikeDesktop,
   builtInCell,
@@ -16,7 +17,6 @@ import {
   type Trial,
 } from "../../test/policies.ts";
 import { scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 const FIRST_SEED = 3000;
 const HOSTILE_RUNS = 126;

@@ -4,9 +4,9 @@ import type { StepCycles } from "../../host/experiments/step-cycles.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES } from "../../host/formats/pru-memory.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildPru } from "../../host/toolchain/pru.ts";
+import type { Figure } from "../../test/figure.ts";
 import { scoredSweep, sweepOn } from "./board-sweep.ts";
 import { cellrig, scratch } from "./command.ts";
-import type { Figure } from "./figure.ts";
 
 /** The off-time of an 8000-cycle frame at 74 %. */
 const EIGHT_CHANNEL_BUDGET_CYCLES = 2080;

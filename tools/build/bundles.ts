@@ -10,7 +10,7 @@ export async function bundleHost(): Promise<Metafile> {
       index: "host/index.ts",
       worker: "host/runner/worker.ts",
       "dashboard-worker": "host/ui/dashboard/worker.ts",
-      "report-worker": "host/cli/report-worker.ts",
+      "report-worker": "host/cli/actions/lab/report-worker.ts",
       "controller-host": "host/experiments/controllers/module-host.ts",
     },
     outdir: "dist",

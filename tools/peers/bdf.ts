@@ -3,8 +3,8 @@ import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { RunOutcome } from "../../host/experiments/recording.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "../bench/command.ts";
-import type { Figure } from "../bench/figure.ts";
 import { pythonWith } from "./python.ts";
 
 const VALIDATE = "import bdf, json, sys; print(json.dumps([bdf.validate(path) for path in sys.argv[1:]]))";

@@ -6,8 +6,8 @@ import { messageOf } from "../../host/common/errors.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
 import { Actor, type Observed } from "../../host/experiments/policy/actor.ts";
 import { CHARGE_OBSERVATIONS, evaluatePolicy, loadPolicy } from "../../host/formats/policy.ts";
+import type { Figure } from "../../test/figure.ts";
 import { scratch } from "../bench/command.ts";
-import type { Figure } from "../bench/figure.ts";
 import { pythonWith } from "./python.ts";
 
 interface Case {

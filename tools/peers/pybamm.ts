@@ -3,8 +3,8 @@ import { execFileSync } from "node:child_process";
 import { DEFAULT_RESOLUTION, type Resolution } from "../../host/runner/dfn.ts";
 import { openDfn } from "../../host/runner/model.ts";
 import { BPX_FILES, bpxCell } from "../../test/assembly/plant/dfn/cells.ts";
+import { type Figure, rms } from "../../test/figure.ts";
 import { hasSharedData, sharedData } from "../../test/shared-data.ts";
-import { type Figure, rms } from "../bench/figure.ts";
 import { pythonWith } from "./python.ts";
 
 type Name = keyof typeof BPX_FILES;

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { hasMosquitto } from "../../../tools/mosquitto.ts";
 import { cellrig, scratch, start } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
+import { hasMosquitto } from "../../mosquitto.ts";
 import { ownBroker } from "../remote/benches.ts";
 import { clientOf, served } from "../ui/dashboard/served.ts";
 

@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import type { DesignFlags } from "../../../host/cli/design.ts";
-import { design } from "../../../host/cli/design-action.ts";
+import { design } from "../../../host/cli/actions/design/design.ts";
+import type { DesignFlags } from "../../../host/cli/commands/design.ts";
 import { fitAndValidate } from "../../../host/experiments/design/validate.ts";
 import { impedanceOf, readCell, socAt } from "../../../host/formats/cell.ts";
 import { cellText } from "../../../host/formats/cell-text.ts";
 import { readProfile } from "../../../host/formats/profile.ts";
-import { comparisonReport } from "../../../host/ui/design-comparison.ts";
+import { comparisonReport } from "../../../host/ui/reports/design-comparison.ts";
 import { cellrig, scratch } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
 import { csvOf, driving, type Hold, logOf, NMC } from "../analysis/identify/logs.ts";

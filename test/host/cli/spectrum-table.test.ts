@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { spectrumTable } from "../../../host/cli/spectrum-table.ts";
+import { spectrumTable } from "../../../host/cli/output/spectrum-table.ts";
 
 const point = { frequency_Hz: 0.1, re_ohm: 0.05, im_ohm: -0.05, sigma_ohm: 1e-4, amplitude_A: 0.05, distortion: 0.004 };
 

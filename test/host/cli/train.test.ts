@@ -1,13 +1,13 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { trainCharge } from "../../../host/cli/train-charge.ts";
-import { runTraining } from "../../../host/cli/train-driver.ts";
+import { trainCharge } from "../../../host/cli/actions/train/charge.ts";
+import { runTraining } from "../../../host/cli/actions/train/driver.ts";
 import { InputError } from "../../../host/common/errors.ts";
 import { loadPolicy, readPolicy } from "../../../host/formats/policy.ts";
 import { TD3 } from "../../../host/learning/settings.ts";
-import { pendulumTask } from "../../../tools/pendulum.ts";
 import { cellrig, scratch, start } from "../../cli.ts";
+import { pendulumTask } from "../learning/pendulum.ts";
 
 test("train charge writes a policy with its command, and a report of five charges", async () => {
   const options = "--cell panasonic-18650pf --seed 3 --steps 300 --max-current 0.9C --until-soc 10% --out p.json";
@@ -36,7 +36,7 @@ test("Ctrl-C leaves a checkpoint and nothing else", async () => {
 });
 
 test("--resume gives the result of an unbroken training, and a checkpoint is not replaced unasked", async () => {
-  const stop = vi.spyOn(await import("../../../host/cli/stop-signal.ts"), "stopSignal");
+  const stop = vi.spyOn(await import("../../../host/cli/running/stop-signal.ts"), "stopSignal");
   for (const stream of ["log", "error"] as const) vi.spyOn(console, stream).mockImplementation(() => {});
   vi.spyOn(process.stderr, "write").mockReturnValue(true);
   onTestFinished(() => {

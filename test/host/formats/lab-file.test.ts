@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { parse } from "smol-toml";
 import { describe, expect, it } from "vitest";
-import { checkApart } from "../../../host/cli/lab-check.ts";
-import { flagsOf, LAB_WORDS } from "../../../host/cli/lab-keys.ts";
+import { checkApart } from "../../../host/cli/actions/lab/check.ts";
+import { flagsOf, LAB_WORDS } from "../../../host/cli/actions/lab/keys.ts";
 import { parseLab } from "../../../host/formats/lab-file.ts";
 import { refusalOf } from "../../files.ts";
 

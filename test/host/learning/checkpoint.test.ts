@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { checkpointOf, restore } from "../../../host/learning/checkpoint.ts";
 import { DDPG, TD3 } from "../../../host/learning/settings.ts";
 import { Trainer } from "../../../host/learning/trainer.ts";
-import { pendulumTask } from "../../../tools/pendulum.ts";
 import { fileWith, refusalOf } from "../../files.ts";
+import { pendulumTask } from "./pendulum.ts";
 
 // The replay is small enough to have wrapped round at the later checkpoints.
 const brief = {

@@ -3,7 +3,7 @@ import { evaluateNetwork } from "../../../host/formats/network.ts";
 import { meanReturn } from "../../../host/learning/environment.ts";
 import { DDPG, TD3 } from "../../../host/learning/settings.ts";
 import { Trainer } from "../../../host/learning/trainer.ts";
-import { Pendulum, pendulumTask, uprightShare } from "../../../tools/pendulum.ts";
+import { Pendulum, pendulumTask, uprightShare } from "./pendulum.ts";
 
 test.each([
   ["DDPG", DDPG],

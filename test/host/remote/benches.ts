@@ -6,8 +6,8 @@ import { onTestFinished, vi } from "vitest";
 import { brokerFrom } from "../../../host/remote/broker.ts";
 import { Mirror, type MirrorOptions } from "../../../host/remote/mirror.ts";
 import { Publisher, type PublisherOptions } from "../../../host/remote/publisher.ts";
-import { type BrokerSetup, startBroker, type TestBroker } from "../../../tools/mosquitto.ts";
 import { scratch } from "../../cli.ts";
+import { type BrokerSetup, startBroker, type TestBroker } from "../../mosquitto.ts";
 import { COMPLETE } from "../runs/sample-run.ts";
 
 export const until = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });

@@ -3,8 +3,8 @@ import { appendFileSync, mkdirSync, readdirSync, readFileSync, statSync, symlink
 import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { hasMosquitto } from "../../../tools/mosquitto.ts";
 import { scratch } from "../../cli.ts";
+import { hasMosquitto } from "../../mosquitto.ts";
 import { isCopied, listener, mirrorOf, newRun, ownBroker, publisherOf, rows, TABLE, until } from "./benches.ts";
 
 const ID = "0123456789ab";

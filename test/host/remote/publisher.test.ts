@@ -2,8 +2,8 @@ import { readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node
 import { dirname, join } from "node:path";
 import { crc32 } from "node:zlib";
 import { describe, expect, it, vi } from "vitest";
-import { hasMosquitto } from "../../../tools/mosquitto.ts";
 import { fileWith } from "../../files.ts";
+import { hasMosquitto } from "../../mosquitto.ts";
 import { COMPLETE } from "../runs/sample-run.ts";
 import { listener, newRun, ownBroker, publisherOf, rows, TABLE, until } from "./benches.ts";
 

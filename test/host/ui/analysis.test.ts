@@ -3,8 +3,8 @@ import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
 import { analyzeSpectrum } from "../../../host/analysis/analyze.ts";
 import { healthAgainst, resistancesOf } from "../../../host/analysis/health.ts";
-import { batchReport } from "../../../host/ui/batch-report.ts";
-import { writeReport } from "../../../host/ui/report.ts";
+import { batchReport } from "../../../host/ui/reports/batch.ts";
+import { writeReport } from "../../../host/ui/reports/run.ts";
 import { scratch } from "../../cli.ts";
 import { type Row, sampleFolder, TWO_ARCS } from "./sample-folder.ts";
 

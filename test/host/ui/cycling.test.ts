@@ -7,7 +7,7 @@ import { LABEL } from "../../../host/formats/bdf.ts";
 import { STEP_TEXTS } from "../../../host/runs/layout.ts";
 import { readRun } from "../../../host/runs/read-run.ts";
 import { RunFolder } from "../../../host/runs/run-folder.ts";
-import { writeReport } from "../../../host/ui/report.ts";
+import { writeReport } from "../../../host/ui/reports/run.ts";
 import { scratch } from "../../cli.ts";
 import { COMPLETE, DESCRIPTION } from "../runs/sample-run.ts";
 

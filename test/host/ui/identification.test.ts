@@ -1,8 +1,8 @@
 import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
 import type { Estimate, Identification } from "../../../host/analysis/identify/result.ts";
-import { identificationReport } from "../../../host/ui/identification.ts";
 import { spreadOf } from "../../../host/ui/plots/percentile-chart.ts";
+import { identificationReport } from "../../../host/ui/reports/identification.ts";
 
 const column = (at: (row: number) => number, length = 2000) => Float64Array.from({ length }, (_, row) => at(row));
 const traces = {

@@ -9,7 +9,7 @@ import { addDfn, DEFAULT_RESOLUTION, type DfnBuilder } from "../../../../host/ru
 import { openDfn } from "../../../../host/runner/model.ts";
 import { addCells, type CellBuilder } from "../../../../host/runner/plant.ts";
 import { builtModule, instantiate } from "../../../../host/runner/wasm.ts";
-import { rms } from "../../../../tools/bench/figure.ts";
+import { rms } from "../../../figure.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 import { bpxCell, COMSOL_RATES, comsolErrors_V, lithiumDrift, nca } from "./cells.ts";
 

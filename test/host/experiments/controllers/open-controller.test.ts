@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
-import { shellWords } from "../../../../host/cli/shell-words.ts";
+import { shellWords } from "../../../../host/cli/output/shell-words.ts";
 import { InputError } from "../../../../host/common/errors.ts";
 import { commandWords } from "../../../../host/experiments/controllers/command-words.ts";
 import { openController } from "../../../../host/experiments/controllers/open-controller.ts";

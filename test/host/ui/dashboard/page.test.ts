@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Browser, BrowserContextOptions, Locator } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { LABEL } from "../../../../host/formats/bdf.ts";
-import { chromiumPath, launchChromium } from "../../../../tools/chromium.ts";
+import { chromiumPath, launchChromium } from "../../../chromium.ts";
 import { sampleFolder, spectrumOf, TWO_ARCS } from "../sample-folder.ts";
 import { channel, FAULTED, served, TOKEN } from "./served.ts";
 

@@ -1,0 +1,59 @@
+import { InputError } from "../../../common/errors.ts";
+import { parseColumns } from "../../../formats/spectra/stated-columns.ts";
+import type { FileSweep } from "../../../formats/spectrum.ts";
+import { sweepsAt } from "../../../runs/read-spectra.ts";
+import type { AnalyzeOptions } from "../../commands/analyze.ts";
+import { checkOutput, writeOutput } from "../../output/file.ts";
+import { printJson, warn } from "../../output/print.ts";
+
+export async function analyze(files: string[], options: AnalyzeOptions): Promise<void> {
+  const { csv, report, reference, overwrite = false } = options;
+  const columns = parseColumns(options.columns);
+  const { fitOptions } = await import("./fit-options.ts");
+  const fitting = fitOptions(options);
+  const inputs = reference === undefined ? files : [...files, reference];
+  if (csv !== undefined) checkOutput("--csv", csv, report === undefined ? inputs : [...inputs, report], overwrite);
+  if (report !== undefined) checkOutput("--report", report, inputs, overwrite);
+  // A reference that is one of the files has its warnings given with them.
+  const hear = reference !== undefined && files.includes(reference) ? () => {} : warn;
+  const [base] = reference === undefined ? [] : await sweepsAt(reference, hear, columns).catch(ofReference);
+
+  const errors: { file: string; message: string }[] = [];
+  const fail = (file: string, error: unknown): [] => {
+    if (!(error instanceof InputError)) throw error;
+    errors.push({ file, message: error.message });
+    console.error(`error: ${error.message}`);
+    process.exitCode = 2;
+    return [];
+  };
+  const read: FileSweep[][] = [];
+  for (const file of files) read.push(await sweepsAt(file, warn, columns).catch((error) => fail(file, error)));
+  const sweeps = read.flat();
+
+  const { readingsTable, resultsText } = await import("./text.ts");
+  if (options.readOnly) {
+    if (options.json) printJson({ spectra: sweeps.map(({ file, points }) => ({ file, points })), errors });
+    else if (sweeps.length > 0) console.log(readingsTable(sweeps));
+    return;
+  }
+
+  const [first] = sweeps;
+  // With nothing read, a table or a report would only stand in the way of the next try.
+  if (!first) return options.json && printJson({ spectra: [], reference: null, errors });
+
+  const { analyzeBatch } = await import("./batch.ts");
+  const batch = { ...(await analyzeBatch(sweeps, base ?? first, fitting)), errors };
+  if (options.json) {
+    const { points: _, sweeps: __, ...against } = batch.reference;
+    printJson({ spectra: batch.entries.map(({ sweeps: _, ...entry }) => entry), reference: against, errors });
+  } else {
+    console.log(resultsText(batch.entries, sweeps.length > 1 || base !== undefined));
+  }
+  if (csv !== undefined) writeOutput(csv, (await import("./csv.ts")).batchCsv(batch), overwrite);
+  if (report !== undefined)
+    writeOutput(report, (await import("../../../ui/reports/batch.ts")).batchReport(batch), overwrite);
+}
+
+function ofReference(error: unknown): never {
+  throw error instanceof InputError ? new InputError(`--reference: ${error.message}`) : error;
+}

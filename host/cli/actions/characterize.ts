@@ -1,0 +1,75 @@
+import { writeFileSync } from "node:fs";
+import { join, parse } from "node:path";
+import { InputError, messageOf } from "../../common/errors.ts";
+import { characterize, type MeasuredCell } from "../../experiments/balance/characterize.ts";
+import type { RunOutcome } from "../../experiments/recording.ts";
+import type { Cell } from "../../formats/cell.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { CharacterizeFlags } from "../commands/characterize.ts";
+import { checkNewFile } from "../output/new-file.ts";
+import { warn } from "../output/print.ts";
+import { Progress } from "../output/progress.ts";
+import { parsePositive } from "../parse/values.ts";
+import { benchOptions, conclude } from "../running/drive.ts";
+
+function cellFile(name: string, measured: MeasuredCell, { limits }: Cell, { simulated }: RunOutcome): string {
+  const short = (value: number): number => Number(value.toPrecision(5));
+  const file = {
+    format: 1,
+    name: name.slice(0, 200),
+    source: `cellrig characterize, on ${simulated ? "a simulated" : "the"} buck rig`,
+    capacity_Ah: short(measured.capacity_Ah),
+    ocv: measured.ocv,
+    r0_ohm: short(measured.r0_ohm),
+    rc: measured.rc.map(({ r_ohm, tau_s }) => ({ r_ohm: short(r_ohm), tau_s: short(tau_s) })),
+    limits,
+  };
+  return `${JSON.stringify(file, null, 2)}\n`;
+}
+
+function save(path: string, text: string): string[] {
+  try {
+    writeFileSync(path, text, { flag: "wx", flush: true });
+    return [path];
+  } catch (error) {
+    warn(`${path} was not written: ${messageOf(error)}.`);
+    return [];
+  }
+}
+
+export async function characterizeCell(flags: CharacterizeFlags): Promise<void> {
+  if (flags.save !== undefined) checkNewFile(flags.save, "--save");
+  if ((flags.cells ?? "1").trim() !== "1" || (flags.cell?.length ?? 1) > 1) {
+    throw new InputError(
+      "cellrig characterize measures one cell, on the first branch. Give one --cell, and no --cells.",
+    );
+  }
+  const options = await benchOptions({ ...flags, cells: "1" }, "buck");
+  if (flags.soc === undefined) options.socs = [1];
+  const cell = options.cells[0] as Cell;
+  const progress = new Progress();
+  const outcome = await characterize(options, {
+    discharge_A: parsePositive(flags.discharge, "A", "--discharge", cell.capacity_Ah),
+    calibrationFile: flags.calibration,
+    onProgress: (done, left, label) => progress.update(done, left, label),
+  }).finally(() => progress.stop());
+
+  const measured = outcome.cell;
+  const name = flags.save === undefined ? `${cell.name}, measured` : parse(flags.save).name;
+  const paths = [join(outcome.run, "cell.json"), ...(flags.save === undefined ? [] : [flags.save])];
+  const saved = measured ? paths.flatMap((path) => save(path, cellFile(name, measured, cell, outcome))) : [];
+  const result = { ...outcome, file: saved.at(-1) ?? null };
+  await conclude(result, flags, () => {
+    if (!measured) return "";
+    const pairs = measured.rc.map(
+      ({ r_ohm, tau_s }) =>
+        `, and ${formatQuantity(r_ohm, "ohm")} more with a time constant of ${formatQuantity(tau_s, "s")}`,
+    );
+    return [
+      `Resistance: ${formatQuantity(measured.r0_ohm, "ohm")}${pairs.join("")}`,
+      `Capacity: ${formatQuantity(measured.capacity_Ah, "Ah", 4)}, with an OCV table of ${measured.ocv.V.length} points`,
+      ...saved.slice(-1).map((path) => `Cell file: ${path}`),
+    ].join("\n");
+  });
+  if (measured && saved.length < paths.length) process.exitCode = 3;
+}

@@ -1,0 +1,53 @@
+import { type CycleOutcome, type CycleRequest, runCycle } from "../../experiments/cycle/cycle.ts";
+import type { StepResult } from "../../experiments/cycle/step-result.ts";
+import { formatDuration } from "../../formats/quantity.ts";
+import { governorSentence } from "../../runs/policy-log.ts";
+import type { CycleFlags } from "../commands/cycle.ts";
+import { Progress } from "../output/progress.ts";
+import { shellWords } from "../output/shell-words.ts";
+import { textTable } from "../output/text-table.ts";
+import { cycleRequest } from "../parse/cycle-request.ts";
+import { benchOptions, conclude } from "../running/drive.ts";
+
+const TABLE_ROWS = 20;
+
+function stepTable(steps: StepResult[]): string {
+  const shown = steps.slice(-TABLE_ROWS);
+  const table = textTable(
+    shown,
+    [
+      ["Step", ({ step }) => `${step}`],
+      ["Cycle", ({ cycle }) => `${cycle}`],
+      ["Time", ({ duration_s }) => formatDuration(duration_s)],
+      ["Charge / Ah", ({ charge_Ah }) => charge_Ah.toFixed(4)],
+      ["Energy / Wh", ({ energy_Wh }) => energy_Wh.toFixed(4)],
+      ["End / V", ({ end_V }) => end_V.toFixed(4)],
+      ["End / A", ({ end_A }) => end_A.toFixed(3)],
+      ["Ended by", ({ ended_by }) => ended_by],
+      ["", ({ text }) => text.replace(/\p{Cc}/gu, " ")],
+    ],
+    2,
+  );
+  return shown.length < steps.length ? `${table}\nThe other steps are in steps.csv.` : table;
+}
+
+export async function cycle(file: string | undefined, flags: CycleFlags): Promise<void> {
+  const options = await benchOptions(flags, "linear");
+  const progress = new Progress();
+  const request: CycleRequest = {
+    ...(await cycleRequest(file, flags, options)),
+    onProgress: ({ done_s, left_s, label }) => progress.update(done_s, left_s, label),
+  };
+  const outcome = await runCycle(options, request).finally(() => progress.stop());
+  await concludeCycle(outcome, flags);
+}
+
+export async function concludeCycle(outcome: CycleOutcome, { json }: Pick<CycleFlags, "json">): Promise<void> {
+  await conclude(outcome, { json, board: "" }, () => {
+    const socs = `Estimated SOC: from ${outcome.start_soc.toFixed(3)} to ${outcome.end_soc.toFixed(3)}.`;
+    const governor = outcome.policy ? `\n${governorSentence(outcome.policy.actions, outcome.policy.governor)}` : "";
+    return outcome.steps.length > 0 ? `${stepTable(outcome.steps)}\n${socs}${governor}` : "";
+  });
+  if (outcome.status === "interrupted" || outcome.fault?.name === "link-lost")
+    console.error(`To carry on: cellrig resume ${shellWords([outcome.run])}`);
+}

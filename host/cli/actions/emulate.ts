@@ -1,0 +1,45 @@
+import { InputError, quoted } from "../../common/errors.ts";
+import { likelyMeant } from "../../formats/schema-message.ts";
+import { SerialTransport } from "../../link/serial.ts";
+import { serve } from "../../runner/serve.ts";
+import { simulate } from "../../runner/simulate.ts";
+import { isSimulatedBoard, SIMULATED_BOARDS } from "../../runner/simulated-boards.ts";
+import { firmwareFor } from "../../toolchain/image.ts";
+import type { EmulateFlags } from "../commands/emulate.ts";
+import { warn } from "../output/print.ts";
+import { rigOptions } from "../parse/rig-options.ts";
+import { stopSignal } from "../running/stop-signal.ts";
+
+export async function emulate(flags: EmulateFlags): Promise<void> {
+  const { board, port } = flags;
+  if (!isSimulatedBoard(board)) {
+    const names = Object.keys(SIMULATED_BOARDS);
+    throw new InputError(
+      `--board: ${quoted(board)} is not a simulated board. Give ${likelyMeant(board, names) ?? names.join(" or ")}; the device goes in --port.`,
+    );
+  }
+  const options = await rigOptions(flags, warn);
+  const simulation = simulate({
+    ...options,
+    ...(await firmwareFor(board, options.kernel, options.rig)),
+    subject: "cells",
+  });
+  const { plant } = simulation;
+  const log = (message: string): void => console.error(`${plant.time_s().toFixed(3)} s: ${message}`);
+  simulation.onSwitch = (closed) =>
+    log(
+      closed
+        ? `disconnect closed, on the ${plant.isOnReference() ? "reference resistor" : "cells"}`
+        : "disconnect open",
+    );
+
+  const signal = stopSignal();
+  const line = await SerialTransport.open(port);
+  try {
+    log(`ready on ${port}: ${SIMULATED_BOARDS[board]} with a simulated rig. Ctrl-C stops it.`);
+    await serve(simulation, line, signal, () => log(`lost ${port}`));
+    process.exitCode = 130;
+  } finally {
+    await line.close();
+  }
+}

@@ -1,0 +1,120 @@
+// What a lab shows of itself: a live table on a terminal, lines elsewhere, and a summary.
+import { createWriteStream } from "node:fs";
+import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
+import { textTable } from "../../output/text-table.ts";
+import type { Channel, ChannelResult } from "./channel.ts";
+
+const REDRAW_MS = 1000;
+const TALLY_MS = 60_000;
+/** Lines beyond this are dropped while nobody reads. Warnings and faults are in the run folders too. */
+const MOST_UNREAD_BYTES = 1e6;
+/** Those that need a person come first, when not all fit. */
+const STATES = ["faulted", "waiting", "running", "starting", "interrupted", "complete"] as const;
+
+const plain = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, " ");
+
+const stateOf = ({ result, waitsFor_A, latest }: Channel): (typeof STATES)[number] =>
+  result?.status ?? (waitsFor_A !== undefined ? "waiting" : latest ? "running" : "starting");
+
+function tally(states: string[]): string {
+  const counts = STATES.map((state) => [states.filter((each) => each === state).length, state]);
+  return counts
+    .filter(([count]) => count)
+    .map((pair) => pair.join(" "))
+    .join(", ");
+}
+
+function activityOf({ result, waitsFor_A, supply, latest }: Channel): string {
+  if (result) return result.fault?.name ?? "";
+  return waitsFor_A === undefined
+    ? (latest?.label ?? "")
+    : `for ${formatQuantity(waitsFor_A, "A")} from ${supply?.name}`;
+}
+
+/** It fits a screen of this size, with no line wrapped. */
+export function liveTable(channels: Channel[], columns: number, rows: number): string[] {
+  const urgency = (channel: Channel): number => STATES.indexOf(stateOf(channel));
+  const fitting = new Set(channels.toSorted((a, b) => urgency(a) - urgency(b)).slice(0, Math.max(rows - 4, 0)));
+  const width = Math.max(7, ...channels.map(({ name }) => name.length));
+  const table = textTable(
+    channels.filter((channel) => fitting.has(channel)),
+    [
+      ["Channel".padEnd(width), ({ name }) => name.padEnd(width)],
+      ["Time", ({ latest }) => (latest ? formatDuration(Math.round(latest.record.time_s)) : "")],
+      ["V", ({ latest }) => latest?.record.voltage_V.toFixed(3) ?? ""],
+      ["A", ({ latest, result }) => (result ? "" : (latest?.record.current_A.toFixed(3) ?? ""))],
+      ["°C", ({ latest }) => latest?.record.surface_degC.toFixed(1) ?? ""],
+      ["SOC", ({ latest }) => latest?.soc.toFixed(3) ?? ""],
+      ["State", stateOf],
+      ["", activityOf],
+    ],
+    2,
+  );
+  const supplies = [...new Set(channels.flatMap(({ supply }) => supply ?? []))].map(
+    ({ name, held_A, budget_A }) => `; ${name}: ${formatQuantity(held_A, "A")} of ${formatQuantity(budget_A, "A")}`,
+  );
+  const hidden = channels.length > fitting.size ? ` (${channels.length - fitting.size} not shown)` : "";
+  const lines = [...table.split("\n"), `${tally(channels.map(stateOf))}${hidden}${supplies.join("")}`];
+  return lines.map((line) => plain(line).slice(0, columns - 1));
+}
+
+export function summary(results: ChannelResult[]): string {
+  const width = Math.max(7, ...results.map(({ name }) => name.length));
+  const table = textTable(
+    results,
+    [
+      ["Channel".padEnd(width), ({ name }) => name.padEnd(width)],
+      ["Time", ({ run, board_time_s }) => (run ? formatDuration(board_time_s) : "")],
+      ["Steps", ({ steps }) => `${steps?.at(-1)?.step ?? ""}`],
+      ["End / V", ({ steps }) => steps?.at(-1)?.end_V.toFixed(4) ?? ""],
+      ["End SOC", ({ end_soc }) => end_soc?.toFixed(3) ?? ""],
+      ["Board", ({ simulated }) => (simulated === undefined ? "" : simulated ? "simulated" : "real")],
+      ["Status", ({ status, fault }) => (fault ? `${status}: ${fault.name}` : status)],
+    ],
+    2,
+  );
+  return `${plain(table)}\nChannels: ${tally(results.map(({ status }) => status))}.`;
+}
+
+export class LabStatus {
+  readonly #isTerminal = process.stderr.isTTY && process.env.TERM !== "dumb";
+  // Node writes to a terminal synchronously, so Ctrl-S or a stalled SSH link would end every lease.
+  readonly #stream =
+    process.stderr.isTTY && process.platform !== "win32"
+      ? createWriteStream("", { fd: 2, autoClose: false })
+      : process.stderr;
+  #timer: NodeJS.Timeout | undefined;
+  #drawn = 0;
+
+  constructor() {
+    // The runs matter more than whoever was reading.
+    this.#stream.on("error", () => {});
+  }
+
+  watch(channels: Channel[]): void {
+    const show = (): void => {
+      if (!this.#isTerminal) this.say(`Channels: ${tally(channels.map(stateOf))}.`);
+      else if (this.#stream.writableLength === 0) {
+        const lines = liveTable(channels, process.stderr.columns || 80, process.stderr.rows || 24);
+        this.#write(`${lines.join("\n")}\n`);
+        this.#drawn = lines.length;
+      }
+    };
+    this.#timer = setInterval(show, this.#isTerminal ? REDRAW_MS : TALLY_MS).unref();
+  }
+
+  say(line: string): void {
+    if (this.#stream.writableLength < MOST_UNREAD_BYTES) this.#write(`${plain(line)}\n`);
+  }
+
+  /** Takes the table off the screen. */
+  stop(): Promise<void> {
+    clearInterval(this.#timer);
+    return new Promise((resolve) => this.#write("", () => resolve()));
+  }
+
+  #write(text: string, done?: () => void): void {
+    this.#stream.write(this.#drawn > 0 ? `\r\x1b[${this.#drawn}A\x1b[J${text}` : text, done);
+    this.#drawn = 0;
+  }
+}

@@ -1,0 +1,32 @@
+import { printJson } from "../../output/print.ts";
+import { type ProjectTest, testProject } from "./project.ts";
+
+function describe({ name, failures, logs, command }: ProjectTest): string {
+  const failed = failures.length > 0;
+  const details = [
+    ...logs.map((log) => `log: ${log}`),
+    ...failures,
+    ...(failed && command ? [`To repeat it: ${command}`] : []),
+  ];
+  const lines = [
+    `  ${failed ? "FAIL" : "ok  "}  ${name}`,
+    ...details.map((text) => text.replace(/^(?=.)/gm, "        ")),
+  ];
+  return lines.join("\n").replace(/[^\P{Cc}\n\t]/gu, " ");
+}
+
+export async function test(folder: string, { json }: { json?: true }): Promise<void> {
+  const tests: ProjectTest[] = [];
+  for await (const result of testProject(folder)) {
+    const heading = result.kind === "rig" ? `${result.file}, on the simulated rig` : result.file;
+    if (!json && result.file !== tests.at(-1)?.file) console.log(heading);
+    if (!json) console.log(describe(result));
+    tests.push(result);
+  }
+  const failed = tests.filter(({ failures }) => failures.length > 0).length;
+  const passed = tests.length - failed;
+  // Status 1 is kept for bugs in cellrig itself.
+  if (failed > 0) process.exitCode = 2;
+  if (json) printJson({ passed, failed, tests });
+  else console.log(`\n${passed} passed, ${failed} failed`);
+}
