@@ -1,4 +1,7 @@
 // What a run folder holds, for its writer and its reader.
+import type { RunResult } from "./result.ts";
+
+export type { RunResult };
 
 export const RUN_FORMAT = 1;
 export const RUN_FILE = "run.json";
@@ -19,7 +22,7 @@ export type CellTableKind = (typeof CELL_TABLES)[number];
 /** Cells count from 1. */
 export const cellTableFile = (number: number, kind: CellTableKind): string => `cell-${number}.${kind}.csv`;
 /** Its group is the cell's number. */
-export const CELL_FILE = new RegExp(String.raw`^cell-([1-9]\d?)\.(?:${CELL_TABLES.join("|")})\.csv$`);
+export const CELL_FILE: RegExp = new RegExp(String.raw`^cell-([1-9]\d?)\.(?:${CELL_TABLES.join("|")})\.csv$`);
 
 export interface RunDescription {
   command: string;
@@ -31,14 +34,6 @@ export interface RunDescription {
   cells: ({ name: string } & Record<string, unknown>)[];
   calibration: Record<string, unknown> | null;
   versions: Record<string, string | number>;
-}
-
-export interface RunResult {
-  status: "complete" | "faulted" | "interrupted";
-  board_time_s: number;
-  wall_time_s: number;
-  fault: null | { name: string; message: string; at_s: number; safe_at_s: number | null };
-  timing: { frames: number; overruns: number; worst_step_cycles?: number; worst_lateness_s?: number };
 }
 
 /** A stretch of test time in which the rig was off, and after which the run carried on. */
