@@ -1,4 +1,5 @@
 // The topics and payloads of docs/mqtt.md. Whatever arrives is checked here before it becomes a path or a number.
+
 import * as z from "zod";
 import { EVENTS_FILE, RUN_FILE } from "../runs/layout.ts";
 

@@ -7,12 +7,18 @@ import { encode } from "./messages.ts";
 
 export const MARKER_FILE = ".mirror";
 
-const ownerSchema = z.object({ bench: z.string(), run: z.string().optional(), id: z.string().optional() });
-export type Owner = z.infer<typeof ownerSchema>;
+const markerSchema = z.object({
+  format: z.literal(1),
+  bench: z.string(),
+  run: z.string().optional(),
+  id: z.string().optional(),
+});
+type Owner = Omit<z.infer<typeof markerSchema>, "format">;
 
+/** Undefined also for a later version's marker, whose folder this one must leave alone. */
 export function ownerOf(folder: string): Owner | undefined {
   try {
-    return ownerSchema.parse(JSON.parse(readFileSync(join(folder, MARKER_FILE), "utf8")));
+    return markerSchema.parse(JSON.parse(readFileSync(join(folder, MARKER_FILE), "utf8")));
   } catch {
     return undefined;
   }
@@ -24,18 +30,20 @@ const placesFor = (parent: string, owner: Owner): string[] => {
   return [join(parent, name), join(parent, `${name}~${owner.id ?? "bench"}`)];
 };
 
-/** Undefined if nothing is there. */
-const isFolder = (path: string): boolean | undefined => lstatSync(path, { throwIfNoEntry: false })?.isDirectory();
+/** False for a link to one. Undefined if nothing is there. */
+const isRealFolder = (path: string): boolean | undefined => lstatSync(path, { throwIfNoEntry: false })?.isDirectory();
 
 function find(parent: string, owner: Owner): string | undefined {
-  return placesFor(parent, owner).find((path) => isFolder(path) && encode(ownerOf(path) ?? {}) === encode(owner));
+  return placesFor(parent, owner).find((path) => isRealFolder(path) && encode(ownerOf(path) ?? {}) === encode(owner));
 }
 
 function claim(parent: string, owner: Owner): string {
   const own = find(parent, owner);
   if (own) return own;
   const paths = placesFor(parent, owner);
-  const free = paths.find((path) => isFolder(path) === undefined || (isFolder(path) && readdirSync(path).length === 0));
+  const free = paths.find(
+    (path) => isRealFolder(path) === undefined || (isRealFolder(path) && readdirSync(path).length === 0),
+  );
   if (!free) throw new Error(`${paths.join(" and ")} hold something else`);
   mkdirSync(free, { recursive: true });
   writeFileSync(join(free, MARKER_FILE), `${encode(owner)}\n`, { flag: "wx", flush: true });

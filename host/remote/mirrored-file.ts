@@ -1,6 +1,7 @@
 import { constants, ftruncateSync, writeSync } from "node:fs";
+import { bytesBetween, withPlainFile } from "../runs/plain-file.ts";
 import { PIECE_B } from "./messages.ts";
-import { bytesBetween, checkAt, lineStart, type Piece, withFile } from "./pieces.ts";
+import { checkAt, type Piece, pieceStart } from "./pieces.ts";
 
 /** The copy of one file. Pieces may come twice, late or not at all; a byte is written only where it fits on. */
 export class MirroredFile {
@@ -13,7 +14,7 @@ export class MirroredFile {
   constructor(readonly path: string) {
     this.#open((fd, size_B) => {
       // This computer's own crash can leave a torn line.
-      this.#size_B = lineStart(fd, size_B);
+      this.#size_B = pieceStart(fd, size_B);
       if (this.#size_B < size_B) ftruncateSync(fd, this.#size_B);
     });
   }
@@ -35,7 +36,7 @@ export class MirroredFile {
       this.#size_B = size_B;
       if (offset > size_B) return;
       if (checkAt(fd, offset) !== check) {
-        this.#doubt_B = Math.min(this.good_B, lineStart(fd, Math.max(0, offset - PIECE_B)));
+        this.#doubt_B = Math.min(this.good_B, pieceStart(fd, Math.max(0, offset - PIECE_B)));
         return;
       }
       const held = bytesBetween(fd, offset, Math.min(end, size_B));
@@ -59,6 +60,6 @@ export class MirroredFile {
   }
 
   #open(use: (fd: number, size_B: number) => void): void {
-    withFile(this.path, constants.O_RDWR | constants.O_CREAT, use);
+    withPlainFile(this.path, use, constants.O_RDWR | constants.O_CREAT);
   }
 }

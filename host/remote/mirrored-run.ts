@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { sum } from "../common/numbers.ts";
 import { inSendingOrder, MOST_FILES, type Payload, REPLAY_B } from "./messages.ts";
 import { MirroredFile } from "./mirrored-file.ts";
 import type { Piece } from "./pieces.ts";
@@ -23,9 +24,7 @@ export class MirroredRun {
   ) {}
 
   get behind_B(): number {
-    let sum = 0;
-    for (const file of this.#files.values()) sum += file.behind_B;
-    return sum;
+    return sum([...this.#files.values()].map((file) => file.behind_B));
   }
 
   takePiece(name: string, piece: Piece): void {

@@ -1,7 +1,8 @@
 import { lstatSync } from "node:fs";
 import { LABEL } from "../formats/bdf.ts";
+import { bytesBetween, withPlainFile } from "../runs/plain-file.ts";
 import { type Mark, PIECE_B, REPLAY_B } from "./messages.ts";
-import { bytesBetween, checkAt, lineBefore, lineStart, type Piece, reading, readPiece } from "./pieces.ts";
+import { checkAt, lineBefore, type Piece, pieceStart, readPiece } from "./pieces.ts";
 
 const KEY_OF = new Map<string, string>(Object.entries(LABEL).map(([key, label]) => [label, key]));
 
@@ -23,14 +24,14 @@ export class SentFile {
 
   look(): void {
     this.#size_B = lstatSync(this.path).size;
-    if (this.#size_B < this.sent_B) this.#moveTo(reading(this.path, lineStart));
+    if (this.#size_B < this.sent_B) this.#moveTo(withPlainFile(this.path, pieceStart));
   }
 
   /** Takes up where an earlier publisher got to, or well before it if the file has changed there since. */
   carryOn({ offset, check }: Mark): void {
-    reading(this.path, (fd, size_B) => {
+    withPlainFile(this.path, (fd, size_B) => {
       const isSame = offset <= size_B && checkAt(fd, offset) === check;
-      this.#moveTo(isSame ? offset : lineStart(fd, Math.max(0, Math.min(offset, size_B) - REPLAY_B)));
+      this.#moveTo(isSame ? offset : pieceStart(fd, Math.max(0, Math.min(offset, size_B) - REPLAY_B)));
     });
   }
 
@@ -41,7 +42,7 @@ export class SentFile {
 
   next(): Piece | undefined {
     if (!this.hasMore) return undefined;
-    const piece = reading(this.path, (fd) => readPiece(fd, this.sent_B, this.#size_B));
+    const piece = withPlainFile(this.path, (fd) => readPiece(fd, this.sent_B, this.#size_B));
     this.sent_B += piece.bytes.length;
     if (piece.bytes.length > 0) return piece;
     this.#tornAt_B = this.#size_B;
@@ -50,21 +51,22 @@ export class SentFile {
 
   /** Stops where the live pieces have got to, so that the next of those fits on. */
   again(offset: number): Piece | undefined {
-    const piece = offset < this.sent_B ? reading(this.path, (fd) => readPiece(fd, offset, this.sent_B)) : undefined;
+    const piece =
+      offset < this.sent_B ? withPlainFile(this.path, (fd) => readPiece(fd, offset, this.sent_B)) : undefined;
     return piece?.bytes.length ? piece : undefined;
   }
 
   mark(): Mark {
-    return { offset: this.sent_B, check: reading(this.path, (fd) => checkAt(fd, this.sent_B)) };
+    return { offset: this.sent_B, check: withPlainFile(this.path, (fd) => checkAt(fd, this.sent_B)) };
   }
 
   lastLine(): string {
-    return reading(this.path, (fd) => lineBefore(fd, this.sent_B));
+    return withPlainFile(this.path, (fd) => lineBefore(fd, this.sent_B));
   }
 
   /** The numbers in the last row sent, by the short names of their columns. */
   lastRow(): [string, number][] {
-    this.#keys ??= reading(this.path, (fd) => bytesBetween(fd, 0, PIECE_B).toString())
+    this.#keys ??= withPlainFile(this.path, (fd) => bytesBetween(fd, 0, PIECE_B).toString())
       .split("\n", 1)[0]
       ?.split(",")
       .map((label) => KEY_OF.get(label));

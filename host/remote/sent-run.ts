@@ -1,10 +1,12 @@
 // Turns one run folder into messages, one at a time and only when asked, so a slow broker holds nothing in memory.
-import { createHash } from "node:crypto";
+
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
+import { sha256 } from "../common/sha256.ts";
 import { EVENTS_FILE, RUN_FILE, type RunResult } from "../runs/layout.ts";
+import { bytesBetween, withPlainFile } from "../runs/plain-file.ts";
 import * as wire from "./messages.ts";
-import { bytesBetween, encodePiece, reading } from "./pieces.ts";
+import { encodePiece } from "./pieces.ts";
 import { SentFile } from "./sent-file.ts";
 
 /** A state goes out this often while rows do, so that a receiver notices if it missed the last of them. */
@@ -12,7 +14,7 @@ const STATE_ms = 10_000;
 const MOST_REQUESTS = 8;
 const LARGEST_DESCRIPTION_B = 1 << 24;
 
-export interface Message {
+interface Message {
   topic: string;
   payload: string;
   retain?: true;
@@ -22,11 +24,11 @@ export interface Message {
 /** Tells apart runs of one name. Undefined until run.json is whole. */
 export function runId(folder: string): string | undefined {
   try {
-    const bytes = reading(join(folder, RUN_FILE), (fd, size_B) =>
+    const bytes = withPlainFile(join(folder, RUN_FILE), (fd, size_B) =>
       bytesBetween(fd, 0, Math.min(size_B, LARGEST_DESCRIPTION_B)),
     );
     JSON.parse(bytes.toString().trimStart());
-    return createHash("sha256").update(bytes).digest("hex").slice(0, 12);
+    return sha256(bytes).slice(0, 12);
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 // The run folders that a publisher follows. They are polled: file events are lost on network disks, and a poll also
 // gathers a second's rows into one message.
+
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../common/errors.ts";

@@ -1,8 +1,7 @@
-// What the server tells the page. Both come from one build, so none of this is a public format.
 import type { CycleCurve } from "../../runs/cycle-curves.ts";
 import type { Cycling } from "../../runs/cycling.ts";
 import type { Trace } from "../../runs/envelope.ts";
-import type { Gap as RecordedGap, RunEvent, RunResult } from "../../runs/layout.ts";
+import type { RunEvent, RunResult } from "../../runs/layout.ts";
 import type { StoredPoint, StoredRun } from "../../runs/read-run.ts";
 
 /** `unfinished` has no recorded end and no host. `offline` is one of those on a bench that cannot be asked. */
@@ -14,8 +13,6 @@ export interface CellValues {
   surface_degC?: number;
   soc?: number;
 }
-
-export type Gap = Pick<RecordedGap, "from_s" | "to_s">;
 
 /** Enough of a run for its tile and for its row in a list. Instants are Unix times by the server's clock. */
 export interface Glance {
@@ -79,7 +76,6 @@ export interface Detail extends Pick<StoredRun, "description" | "result" | "even
   cycling: Cycling | undefined;
   curves: CycleCurve[];
   events: RunEvent[];
-  gaps: Gap[];
   files: { name: string; size_B: number; url: string }[];
   /** Below 1, the traces are still being read: ask again. */
   progress: number;

@@ -1,19 +1,19 @@
-// All that the page shows of one run, over a stretch of its time.
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
+import { clamp } from "../../common/numbers.ts";
 import { type Column, LABEL } from "../../formats/bdf.ts";
 import type { Wanted } from "../../runs/edited-table.ts";
 import type { Trace } from "../../runs/envelope.ts";
 import { FollowedTable, type Part } from "../../runs/followed-table.ts";
-import { EVENTS_FILE, RUN_FILE, STEPS_FILE } from "../../runs/layout.ts";
-import { readDescription, readSpectrum, TELEMETRY_FILE } from "../../runs/read-run.ts";
+import { cellTableFile, EVENTS_FILE, RUN_FILE, STEPS_FILE, TELEMETRY_FILE } from "../../runs/layout.ts";
+import { readDescription, readSpectrum } from "../../runs/read-run.ts";
 import { readSteps } from "../../runs/read-steps.ts";
 import { BRANCH, SIGNALS, Signals, TELEMETRY } from "../../runs/signals.ts";
 import type { Detail, DetailCell } from "./api.ts";
 import type { Folder } from "./folder.ts";
 import { cellNumbers } from "./glance.ts";
 import { socCount } from "./latest-rows.ts";
-import { gapsIn, readLatestEvents, SmallFile, unlessHuge } from "./run-files.ts";
+import { readLatestEvents, SmallFile, unlessHuge } from "./run-files.ts";
 
 const SLICE_ms = 100;
 const MOST_KEPT = 32;
@@ -22,7 +22,7 @@ const BUCKETS = { all: 1200, most: 600, least: 150 };
 const MOST_FILES = 500;
 
 /** Keeps the rows of a stretch of time, and the first voltage, from which an SOC is counted. */
-class Stretch extends Signals {
+class PartOfLog extends Signals {
   first_V: number | undefined;
   readonly #at: { time: number; voltage: number };
 
@@ -45,7 +45,7 @@ class Stretch extends Signals {
 
 class DetailReader {
   readonly #files = new Map<string, SmallFile<unknown>>();
-  readonly #tables = new Map<string, FollowedTable<Stretch>>();
+  readonly #tables = new Map<string, FollowedTable<PartOfLog>>();
 
   constructor(
     readonly folder: Folder,
@@ -64,28 +64,28 @@ class DetailReader {
     const isWhole = this.part.from_s === undefined && this.part.to_s === undefined;
     const cycles = this.hasEnded && isWhole ? (cycling?.chosen ?? []) : [];
     const numbers = cellNumbers(files);
-    const buckets = Math.max(BUCKETS.least, Math.min(BUCKETS.most, BUCKETS.all / numbers.length));
-    const stretch = (name: string, wanted: Wanted): Stretch | undefined =>
-      this.#stretch(name, wanted, deadline_ms, (labels) => new Stretch(labels, this.part, cycles, buckets));
+    const buckets = clamp(BUCKETS.all / numbers.length, BUCKETS.least, BUCKETS.most);
+    const follow = (name: string, wanted: Wanted): PartOfLog | undefined =>
+      this.#follow(name, wanted, deadline_ms, (labels) => new PartOfLog(labels, this.part, cycles, buckets));
 
     const cells = numbers.map((number): DetailCell => {
-      const log = stretch(`cell-${number}.bdf.csv`, SIGNALS);
+      const log = follow(cellTableFile(number, "bdf"), SIGNALS);
       const traces = log?.traces();
       const trace = (column: Column): Trace | undefined => traces?.get(LABEL[column]);
       const count = description && socCount(description, number, log?.first_V);
       const counted = count && trace("net_Ah")?.map(([time_s, net_Ah]): Trace[0] => [time_s, count(net_Ah)]);
       return {
         number,
-        spectrum: this.#small(`cell-${number}.spectrum.csv`, unlessHuge(readSpectrum)) ?? [],
+        spectrum: this.#small(cellTableFile(number, "spectrum"), unlessHuge(readSpectrum)) ?? [],
         traces: {
           voltage_V: trace("voltage_V"),
           current_A: trace("current_A"),
           surface_degC: trace("surface_degC"),
-          soc: stretch(`cell-${number}.branch.csv`, BRANCH)?.traces().get(LABEL.soc) ?? counted,
+          soc: follow(cellTableFile(number, "branch"), BRANCH)?.traces().get(LABEL.soc) ?? counted,
         },
       };
     });
-    const telemetry = [...(stretch(TELEMETRY_FILE, TELEMETRY)?.traces() ?? [])];
+    const telemetry = [...(follow(TELEMETRY_FILE, TELEMETRY)?.traces() ?? [])];
     const tables = [...this.#tables.values()];
     return {
       id,
@@ -94,10 +94,9 @@ class DetailReader {
       cells,
       telemetry,
       cycling,
-      curves: this.#tables.get("cell-1.bdf.csv")?.sink?.curves?.result() ?? [],
+      curves: this.#tables.get(cellTableFile(1, "bdf"))?.sink?.curves?.result() ?? [],
       events,
       eventCount,
-      gaps: gapsIn(events),
       files: files.slice(0, MOST_FILES).flatMap((name) => {
         const stats = lstatSync(join(path, name), { throwIfNoEntry: false });
         return stats ? { name, size_B: stats.size, url: urlOf(name) } : [];
@@ -113,7 +112,7 @@ class DetailReader {
     return file.refresh() as T | undefined;
   }
 
-  #stretch(name: string, wanted: Wanted, deadline_ms: number, start: (labels: string[]) => Stretch) {
+  #follow(name: string, wanted: Wanted, deadline_ms: number, start: (labels: string[]) => PartOfLog) {
     if (!this.folder.files.includes(name)) return undefined;
     const table = this.#tables.get(name) ?? new FollowedTable(join(this.folder.path, name), wanted, start, this.part);
     this.#tables.set(name, table);

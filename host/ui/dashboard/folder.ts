@@ -5,7 +5,7 @@ import { EVENTS_FILE, RUN_FILE } from "../../runs/layout.ts";
 import { liveRun, requestStop } from "../../runs/live.ts";
 import { isLockFile } from "../../runs/lock.ts";
 import type { Glance } from "./api.ts";
-import { GlanceReader, type Presence } from "./glance.ts";
+import { GlanceReader, type Liveness } from "./glance.ts";
 
 /** Other computers' run folders, copied under the runs folder from a broker. */
 export interface Benches {
@@ -37,7 +37,7 @@ export class Folder {
   due_ms = 0;
   hasLock = false;
   #listed = { modified_ms: -1, at_ms: 0 };
-  #read = { text: "", presence: "", files: "", at_ms: 0 };
+  #read = { text: "", liveness: "", files: "", at_ms: 0 };
   #reader: GlanceReader | undefined;
   #stopAsked_ms = 0;
 
@@ -70,13 +70,13 @@ export class Folder {
   /** True if `glance` has changed. */
   look(now_ms: number): boolean {
     const isRun = this.files.includes(RUN_FILE) || this.files.includes(EVENTS_FILE);
-    const { isBehind, ...presence } = this.#presence();
+    const { isBehind, ...liveness } = this.#liveness();
     const isFresh = now_ms - (this.glance?.updated_ms ?? 0) < SETTLED_ms;
-    const isActive = presence.isLive || isBehind || (isFresh && this.glance?.state === "unfinished");
-    const read = { text: this.#read.text, presence: JSON.stringify([presence, isBehind]), files: "", at_ms: now_ms };
+    const isActive = liveness.isLive || isBehind || (isFresh && this.glance?.state === "unfinished");
+    const read = { text: this.#read.text, liveness: JSON.stringify([liveness, isBehind]), files: "", at_ms: now_ms };
     this.due_ms = isActive || !isRun ? now_ms : now_ms + QUIET_LOOK_ms;
     if (!isActive) {
-      const isSame = read.presence === this.#read.presence;
+      const isSame = read.liveness === this.#read.liveness;
       if (isSame && !isFresh && now_ms < this.#read.at_ms + RECHECK_ms) return false;
       read.files = isRun ? this.#fingerprint() : "none";
       this.#read.at_ms = now_ms;
@@ -84,11 +84,11 @@ export class Folder {
     }
 
     const reader = this.#reader ?? new GlanceReader(this.id, this.path);
-    const isStopping = presence.isLive && now_ms < this.#stopAsked_ms + STOP_SHOWN_ms;
-    this.glance = isRun ? { ...reader.read(this.files, presence), isStopping } : undefined;
+    const isStopping = liveness.isLive && now_ms < this.#stopAsked_ms + STOP_SHOWN_ms;
+    this.glance = isRun ? { ...reader.read(this.files, liveness), isStopping } : undefined;
     // Thousands of past runs keep their glances alone.
     this.#reader = isActive ? reader : undefined;
-    if (!presence.isLive) this.#stopAsked_ms = 0;
+    if (!liveness.isLive) this.#stopAsked_ms = 0;
     read.text = JSON.stringify(this.glance) ?? "";
     const hasChanged = read.text !== this.#read.text;
     this.#read = read;
@@ -118,7 +118,7 @@ export class Folder {
     return stamps.join();
   }
 
-  #presence(): Presence & { isBehind: boolean } {
+  #liveness(): Liveness & { isBehind: boolean } {
     const remote = this.benches?.stateOf(this.path);
     if (!remote) return { isLive: this.hasLock && liveRun(this.path) !== undefined, canStop: true, isBehind: false };
     const { bench, online, live, canStop, behind_B } = remote;

@@ -1,19 +1,20 @@
-// From the ends of a run's files to its tile.
 import { basename, join } from "node:path";
+import { largestMagnitude } from "../../common/numbers.ts";
 import { periodOf } from "../../formats/step-wording.ts";
 import type { FollowedTable } from "../../runs/followed-table.ts";
-import { EVENTS_FILE, RUN_FILE, type RunDescription } from "../../runs/layout.ts";
-import { CELL_FILE, readSpectrum } from "../../runs/read-run.ts";
+import { CELL_FILE, cellTableFile, EVENTS_FILE, RUN_FILE, type RunDescription } from "../../runs/layout.ts";
+import { readSpectrum } from "../../runs/read-run.ts";
+import { gapsOf } from "../sections/gaps.ts";
 import type { CellValues, Glance } from "./api.ts";
 import { type LatestRows, latestRowsOf, socCount } from "./latest-rows.ts";
-import { gapsIn, readDescriptionQuickly, readLatestEvents, SmallFile, unlessHuge } from "./run-files.ts";
+import { readDescriptionQuickly, readLatestEvents, SmallFile, unlessHuge } from "./run-files.ts";
 import { nyquistSketch, voltageSketch } from "./sketch.ts";
 
 const LEAST_PATIENCE_S = 10;
 const LONGEST_TEXT = 400;
 
 /** What only the folder's lock, or its bench, can tell. */
-export interface Presence {
+export interface Liveness {
   isLive: boolean;
   canStop: boolean;
   bench?: string;
@@ -23,7 +24,7 @@ export interface Presence {
 export const cellNumbers = (names: string[]): number[] =>
   [...new Set(names.flatMap((name) => CELL_FILE.exec(name)?.slice(1).map(Number) ?? []))].sort((a, b) => a - b);
 
-const short = (text: string | undefined): string | undefined => text?.slice(0, LONGEST_TEXT);
+const shortened = (text: string | undefined): string | undefined => text?.slice(0, LONGEST_TEXT);
 
 /** Long enough for the protocol's slowest logging, and for three times the latest rows' spacing. */
 function patienceOf(description: RunDescription | undefined, rows: LatestRows | undefined): number {
@@ -38,7 +39,7 @@ function patienceOf(description: RunDescription | undefined, rows: LatestRows | 
   const [a, b, c] = (rows?.recent("time_s") ?? []).slice(-3).map(([time_s]) => time_s);
   // The lesser of two, since one may be a gap.
   const spacing_s = Math.min((b ?? 0) - (a ?? 0), (c ?? 0) - (b ?? 0));
-  const slowest_s = periods_s.reduce((x, y) => Math.max(x, y), typeof period_s === "number" ? period_s : 0);
+  const slowest_s = largestMagnitude([...periods_s, typeof period_s === "number" ? period_s : 0]);
   return Math.ceil(Math.max(LEAST_PATIENCE_S + slowest_s, 3 * spacing_s));
 }
 
@@ -55,17 +56,17 @@ export class GlanceReader {
   ) {
     this.#description = new SmallFile(join(folder, RUN_FILE), readDescriptionQuickly);
     this.#events = new SmallFile(join(folder, EVENTS_FILE), readLatestEvents);
-    this.#spectrum = new SmallFile(join(folder, "cell-1.spectrum.csv"), unlessHuge(readSpectrum));
+    this.#spectrum = new SmallFile(join(folder, cellTableFile(1, "spectrum")), unlessHuge(readSpectrum));
   }
 
-  /** Learn `presence` first: a run writes its end before it gives up its lock. */
-  read(names: string[], presence: Presence): Omit<Glance, "isStopping"> {
-    const { isLive, isOffline, canStop, bench } = presence;
+  /** Learn `liveness` first: a run writes its end before it gives up its lock. */
+  read(names: string[], liveness: Liveness): Omit<Glance, "isStopping"> {
+    const { isLive, isOffline, canStop, bench } = liveness;
     const description = this.#description.refresh();
     const events = this.#events.refresh()?.events ?? [];
     const spectrum = (names.includes(basename(this.#spectrum.path)) && this.#spectrum.refresh()) || undefined;
     const rowsOf = (name: string): LatestRows | undefined => (names.includes(name) ? this.#advance(name) : undefined);
-    const logs = cellNumbers(names).map((number) => ({ number, rows: rowsOf(`cell-${number}.bdf.csv`) }));
+    const logs = cellNumbers(names).map((number) => ({ number, rows: rowsOf(cellTableFile(number, "bdf")) }));
     const cells = logs.map(({ number, rows }): CellValues => {
       const net_Ah = rows?.last("net_Ah");
       const count = description && net_Ah !== undefined && socCount(description, number, rows?.first("voltage_V"));
@@ -73,7 +74,7 @@ export class GlanceReader {
         voltage_V: rows?.last("voltage_V"),
         current_A: rows?.last("current_A"),
         surface_degC: rows?.last("surface_degC"),
-        soc: rowsOf(`cell-${number}.branch.csv`)?.last("soc") ?? (count ? count(net_Ah) : undefined),
+        soc: rowsOf(cellTableFile(number, "branch"))?.last("soc") ?? (count ? count(net_Ah) : undefined),
       };
     });
     const rows = logs[0]?.rows;
@@ -89,9 +90,9 @@ export class GlanceReader {
       name: basename(this.folder),
       bench,
       state: isLive ? "live" : (result?.status ?? (isOffline ? "offline" : "unfinished")),
-      command: short(description?.command),
-      cellName: short(description?.cells[0]?.name),
-      board: short(description?.board.name),
+      command: shortened(description?.command),
+      cellName: shortened(description?.cells[0]?.name),
+      board: shortened(description?.board.name),
       simulated: description?.simulated,
       started_ms: Date.parse(description?.started ?? "") || updated_ms,
       updated_ms,
@@ -102,13 +103,13 @@ export class GlanceReader {
       points: spectrum?.length,
       cells,
       sketch: spectrum?.length ? nyquistSketch(spectrum) : voltageSketch(rows?.recent("voltage_V") ?? []),
-      fault: fault && { name: short(fault.name) ?? "", message: short(fault.message) ?? "" },
-      warning: short(
+      fault: fault && { name: shortened(fault.name) ?? "", message: shortened(fault.message) ?? "" },
+      warning: shortened(
         current.findLast(({ kind, detail }) => kind === "warning" && !detail?.link && !detail?.gap)?.message,
       ),
-      gaps: gapsIn(events).length,
+      gaps: gapsOf(events).length,
       isLinkLost: isLive && current.findLast(({ detail }) => detail?.link || detail?.gap)?.detail?.link === "lost",
-      waiting: isLive && supply?.detail?.supply === "waiting" ? short(supply.message) : undefined,
+      waiting: isLive && supply?.detail?.supply === "waiting" ? shortened(supply.message) : undefined,
       canStop: isLive && canStop,
     };
   }

@@ -1,9 +1,11 @@
 // Who may ask what. No cookie is used: a browser would hand it to every other port of the same host.
-import { createHash, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+
+import { createHmac, randomBytes, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
 import { InputError } from "../../common/errors.ts";
+import { sha256 } from "../../common/sha256.ts";
 
 const TOKEN_VARIABLE = "CELLRIG_DASHBOARD_TOKEN";
 const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/;
@@ -19,8 +21,8 @@ export function tokenToUse(): string {
 export const isLoopback = (address: string): boolean =>
   address === "::1" || (isIP(address) !== 0 && /^(::ffff:)?127\./.test(address));
 
-const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-const isSame = (a: string, b: string): boolean => timingSafeEqual(digest(a), digest(b));
+/** Digests have one length, whatever was sent. */
+const isSame = (a: string, b: string): boolean => timingSafeEqual(Buffer.from(sha256(a)), Buffer.from(sha256(b)));
 
 export class Guard {
   readonly #token: string;

@@ -55,7 +55,7 @@ const cellSchema = z.object({
   ocv: z.object({ soc: z.array(z.number()).min(2), V: z.array(z.number()).min(2) }).optional(),
 });
 
-export type SocCount = (net_Ah: number) => number;
+type SocCount = (net_Ah: number) => number;
 
 /**
  * Counts charge from the SOC that the run estimated at its start, or else from the first voltage, which is at rest.

@@ -4,7 +4,9 @@ import type { ServerResponse } from "node:http";
 import { basename, extname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { packagePath } from "../../common/package-path.ts";
+import { REPORT_FILE } from "../../runs/layout.ts";
 import { openPlainFile } from "../../runs/plain-file.ts";
+import { htmlDocument } from "../page/document.ts";
 import { Html, html } from "../page/html.ts";
 import type { Folder } from "./folder.ts";
 
@@ -20,7 +22,7 @@ export class Refusal extends Error {
 
 const POLICY = "default-src 'none'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'";
 const LOOKS = "style-src 'unsafe-inline'; img-src data:";
-const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="3" fill="#17212b"/><path d="M2 12q2.500-7 5-2q3-9 7-5" fill="none" stroke="#56b4e9" stroke-width="1.700"/></svg>`;
+const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="3" fill="#17212b"/><path d="M2 12q2.5-7 5-2q3-9 7-5" fill="none" stroke="#56b4e9" stroke-width="1.7"/></svg>`;
 
 function begin(response: ServerResponse, status: number, type: string, more: Record<string, string | number>): void {
   response.writeHead(status, {
@@ -48,20 +50,12 @@ let page: { body: Buffer; policy: string } | undefined;
 function makePage(): NonNullable<typeof page> {
   const script = readFileSync(packagePath("dist", "dashboard-page.js"), "utf8");
   const hash = createHash("sha256").update(script).digest("base64");
-  const { markup } = html`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:image/svg+xml,${encodeURIComponent(ICON)}">
-<title>cellrig</title>
-</head>
-<body>
-<div id="app"><noscript>This page needs JavaScript. The report.html in each run folder does not.</noscript></div>
-<script>${new Html(script)}</script>
-</body>
-</html>
-`;
+  const markup = htmlDocument(
+    "cellrig",
+    html`<link rel="icon" href="data:image/svg+xml,${encodeURIComponent(ICON)}">`,
+    html`<div id="app"><noscript>This page needs JavaScript. The report.html in each run folder does not.</noscript></div>
+<script>${new Html(script)}</script>`,
+  );
   return { body: Buffer.from(markup), policy: `${POLICY}; ${LOOKS}; script-src 'sha256-${hash}'; connect-src 'self'` };
 }
 
@@ -92,7 +86,7 @@ export async function sendFile(response: ServerResponse, folder: Folder, name: s
   if (!file) throw new Refusal(404, "This run has no such file.");
   const { fd, stats } = file;
   const saved = encodeURIComponent(`${basename(folder.path)}_${name}`).replace(/['()*]/g, "_");
-  const isReport = name === "report.html";
+  const isReport = name === REPORT_FILE;
   const type = isReport ? "text/html" : extname(name) === ".csv" ? "text/csv" : "application/octet-stream";
   begin(response, 200, type, {
     "Content-Length": stats.size,

@@ -1,13 +1,12 @@
 // The small files of a run folder, read again only when they change. Links are never followed.
-import { closeSync, lstatSync, readFileSync } from "node:fs";
+
+import { lstatSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
-import * as z from "zod";
 import { messageOf } from "../../common/errors.ts";
-import { EVENTS_FILE, type RunEvent } from "../../runs/layout.ts";
-import { CHUNK_B, linesAt, openPlainFile } from "../../runs/plain-file.ts";
+import { EVENTS_FILE } from "../../runs/layout.ts";
+import { CHUNK_B, linesAt, withPlainFile } from "../../runs/plain-file.ts";
 import { parseEvent, readEvents } from "../../runs/read-events.ts";
 import { descriptionSchema, readDescription, type StoredRun } from "../../runs/read-run.ts";
-import type { Gap } from "./api.ts";
 
 const LARGEST_WHOLE_B = 1e6;
 const LARGEST_B = 50e6;
@@ -67,17 +66,8 @@ export function readDescriptionQuickly(path: string, _: string[], size_B: number
 /** Of a very long log, only the end. */
 export function readLatestEvents(path: string, problems: string[], size_B: number): ReturnType<typeof readEvents> {
   if (size_B <= LARGEST_WHOLE_B) return readEvents(path, problems);
-  const { fd } = openPlainFile(path);
-  try {
-    const events = linesAt(fd, size_B - CHUNK_B).lines.flatMap((line) => parseEvent(line) ?? []);
-    problems.push(`${EVENTS_FILE} is long, so only its last ${events.length} events and their gaps are shown.`);
-    return { events, eventCount: events.length };
-  } finally {
-    closeSync(fd);
-  }
+  const { lines } = withPlainFile(path, (fd) => linesAt(fd, size_B - CHUNK_B));
+  const events = lines.flatMap((line) => parseEvent(line) ?? []);
+  problems.push(`${EVENTS_FILE} is long, so only its last ${events.length} events and their gaps are shown.`);
+  return { events, eventCount: events.length };
 }
-
-const gapSchema = z.object({ from_s: z.number(), to_s: z.number() });
-
-export const gapsIn = (events: RunEvent[]): Gap[] =>
-  events.flatMap(({ detail }) => (detail?.gap ? (gapSchema.safeParse(detail.gap).data ?? []) : []));

@@ -2,14 +2,15 @@
 export const STYLE = `
 :root { color-scheme: only light; --ink: #17212b; --soft: #55626f; --rule: #dde3e9; --accent: var(--soft);
   --page: #f2f4f7; --card: #fff; --faint: #edf0f3; --axis: #3c4854; --link: #0060a0;
-  --good: #13733f; --bad: #b9251c; --warn: #975700; --stamp: #fff3c4; --stamp-ink: #6b5200 }
+  --good: #13733f; --bad: #b9251c; --warn: #975700; --stamp: #fff3c4; --stamp-ink: #6b5200;
+  scroll-padding-top: 48px }
 * { box-sizing: border-box }
 body { margin: 0; background: var(--page); color: var(--ink); overflow-wrap: anywhere; font-variant-numeric: tabular-nums;
   font: 15px/1.45 system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif;
   -webkit-text-size-adjust: 100%; -webkit-print-color-adjust: exact; print-color-adjust: exact }
 main, footer { max-width: 1080px; margin: 0 auto; padding: 0 20px }
 footer { padding-block: 4px 28px; color: var(--soft); font-size: 13px }
-header { padding: 26px 0 16px }
+header { padding: 20px 0 14px }
 header p { margin: 4px 0 0; color: var(--soft) }
 header p span { display: inline-block }
 h1 { margin: 0 14px 0 0; display: inline; font-size: 28px; line-height: 1.25; letter-spacing: -.015em; vertical-align: middle }

@@ -1,18 +1,17 @@
 import { areaY, dot, line, ruleY, text } from "@observablehq/plot";
-import { extent } from "../../common/numbers.ts";
+import { extent, largestMagnitude } from "../../common/numbers.ts";
 import { fittedAxis, logAxis } from "./axis.ts";
-import { colourOf, drawChart, PANEL_WIDTH, type Point, type Series } from "./chart.ts";
+import { type Chart, colourOf, type Point, type Series } from "./chart.ts";
 
 const HEIGHT = 170;
 
 /** Percentages against frequency, between the limits that the verdict sets. */
-export function residualChart(document: Document, series: Series[], limit: number): Element {
+export function residualChart(series: Series[], limit: number): Chart {
   const all = series.flatMap(({ points }) => points);
-  const reach = extent([limit, ...all.map(([, y]) => Math.abs(y))])[1];
-  return drawChart(document, {
+  const reach = Math.max(limit, largestMagnitude(all.map(([, y]) => y)));
+  return {
     x: { ...logAxis(extent(all.map(([x]) => x)), 8), label: "Frequency / Hz" },
     y: fittedAxis([-reach, reach], 7, 0.06),
-    width: PANEL_WIDTH,
     height: HEIGHT,
     marks: [
       ruleY([-limit, limit], { stroke: "#b9251c", strokeDasharray: "4 3" }),
@@ -23,17 +22,16 @@ export function residualChart(document: Document, series: Series[], limit: numbe
         ),
       ),
     ],
-  });
+  };
 }
 
 /** A distribution against its time constant. The peaks lie on it, and are numbered as in their table. */
-export function drtChart(document: Document, curve: Point[], peaks: Point[]): Element {
+export function drtChart(curve: Point[], peaks: Point[]): Chart {
   const colour = colourOf(0);
-  const y = fittedAxis([0, 1.1 * extent([0, ...curve.map(([, height]) => height)])[1]], 6, 0.03);
-  return drawChart(document, {
+  const y = fittedAxis([0, 1.1 * largestMagnitude(curve.map(([, height]) => height))], 6, 0.03);
+  return {
     x: { ...logAxis(extent(curve.map(([tau_s]) => tau_s)), 8), label: "Time constant / s" },
     y,
-    width: PANEL_WIDTH,
     height: HEIGHT,
     marks: [
       areaY(curve, { x: "0", y: "1", fill: colour, fillOpacity: 0.14 }),
@@ -41,5 +39,5 @@ export function drtChart(document: Document, curve: Point[], peaks: Point[]): El
       dot(peaks, { r: 3, fill: colour, className: "peaks" }),
       text(peaks, { text: (_, index) => `${index + 1}`, dy: -11 }),
     ],
-  });
+  };
 }

@@ -1,4 +1,8 @@
+// Observable Plot chooses its ticks while it draws. Here they are needed before: the margin follows from their
+// labels, and a Nyquist plot has one step on both axes.
+
 import type { Range } from "../../common/numbers.ts";
+import { withMinus } from "../page/wording.ts";
 
 /** The range of width `span` with the same centre. */
 export function widen([low, high]: Range, span: number): Range {
@@ -17,14 +21,6 @@ export interface Axis {
   ticks: number[];
   tickFormat: (value: number) => string;
 }
-
-export const withMinus = (text: string): string => text.replaceAll("-", "−");
-
-/** For a table: a value in units of `scale`, with no sign if it rounds to zero. */
-export const fixed = (value: number | undefined, scale: number, decimals: number): string =>
-  value === undefined || Number.isNaN(value)
-    ? ""
-    : withMinus((value / scale).toFixed(decimals).replace(/^-(?=[0.]*$)/, ""));
 
 function shortNumber(value: number): string {
   const rounded = Number(value.toPrecision(12));

@@ -1,3 +1,4 @@
+// Observable Plot puts text where it is told, on top of whatever is there.
 import { CHARACTER_WIDTH, type Point } from "./chart.ts";
 
 const HALF_HEIGHT = 8;

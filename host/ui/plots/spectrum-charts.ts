@@ -1,9 +1,9 @@
 import { dot, line, link, type Markish, ruleX, ruleY, text } from "@observablehq/plot";
-import { extent, type Range } from "../../common/numbers.ts";
+import { clamp, extent, largestMagnitude, type Range } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { fittedAxis, linearAxis, logAxis, roundStep, widen } from "./axis.ts";
-import { drawChart, MARGIN, marginFor, PANEL_WIDTH, type Point, type Series } from "./chart.ts";
+import { type Chart, FRAME_COLOUR, MARGIN, marginFor, PANEL_WIDTH, type Point, type Series } from "./chart.ts";
 import { placeLabels } from "./place-labels.ts";
 
 export interface Spectrum extends Series<SpectrumPoint & { sigma_ohm?: number }> {
@@ -18,12 +18,14 @@ interface Sample {
   error: number;
 }
 
-export const PAGE_WIDTH = 994;
 export const FIT_COLOUR = "#17212b";
+/** Of a Nyquist plot's data, in pixels. The usual one leaves the Bode plots on the first screen. */
+const NYQUIST_HEIGHT = { usual: 270, most: 380 };
 
 export const modulusOf = (point: SpectrumPoint): number => Math.hypot(point.re_ohm, point.im_ohm);
 export const phaseOf_deg = (point: SpectrumPoint): number => (Math.atan2(point.im_ohm, point.re_ohm) * 180) / Math.PI;
-const largestModulus = (spectra: Spectrum[]): number => extent(spectra.flatMap((s) => s.points.map(modulusOf)))[1];
+const largestModulus = (spectra: Spectrum[]): number =>
+  largestMagnitude(spectra.flatMap((s) => s.points.map(modulusOf)));
 
 /** The unit in which these spectra are drawn, and how many ohms it has. */
 export function impedanceUnit(spectra: Spectrum[]): [string, number] {
@@ -50,7 +52,7 @@ function rangeWithBars(samples: Sample[], axis: "x" | "y", leastSpan: number): R
 
 function seriesMarks({ colour, points }: Series<Sample>, bars: { x?: Range; y: Range }): Markish[] {
   const end = (axis: "x" | "y", sign: number, [low, high]: Range) =>
-    points.map((s) => Math.min(high, Math.max(low, s[axis] + sign * s.error)));
+    points.map((s) => clamp(s[axis] + sign * s.error, low, high));
   const bar = { stroke: colour, strokeOpacity: 0.7, className: "error-bars" };
   const hasBars = points.some(({ error }) => error > 0);
   return [
@@ -99,7 +101,7 @@ function frequencyMarks(series: Series<Sample>[], [left]: Range, [, top]: Range,
   const xs = (key: "anchor" | "edge" | "centre") => labels.map((label) => left + label[key][0] / scale);
   const ys = (key: "anchor" | "edge" | "centre") => labels.map((label) => top - label[key][1] / scale);
   return [
-    link(labels, { x1: xs("anchor"), y1: ys("anchor"), x2: xs("edge"), y2: ys("edge"), stroke: "#9aa6b2" }),
+    link(labels, { x1: xs("anchor"), y1: ys("anchor"), x2: xs("edge"), y2: ys("edge"), stroke: FRAME_COLOUR }),
     series.map(({ colour, points }) =>
       dot(landmarks(points), { x: "x", y: "y", r: 4.5, stroke: colour, strokeWidth: 1.2 }),
     ),
@@ -117,7 +119,7 @@ function fittedLine(fitted: SpectrumPoint[], unit_ohm: number, xRange: Range, yR
 }
 
 /** −Im against Re, with the same number of pixels to an ohm on both axes. The height follows from the data. */
-export function nyquistChart(document: Document, spectra: Spectrum[], width: number): Element {
+export function nyquistChart(spectra: Spectrum[], width: number): Chart {
   const [unit, unit_ohm] = impedanceUnit(spectra);
   const series = sample(spectra, (p) => ({
     x: p.re_ohm / unit_ohm,
@@ -131,10 +133,13 @@ export function nyquistChart(document: Document, spectra: Spectrum[], width: num
   const yRange = extent([0, ...rangeWithBars(all, "y", leastSpan)]);
   const [xSpan, ySpan] = [Math.max(xRange[1] - xRange[0], leastSpan), yRange[1] - yRange[0]];
 
-  const padding = 34;
+  const padding = 26;
   const layOut = (marginLeft: number) => {
     const inner = width - marginLeft - MARGIN.right;
-    const scale = Math.min((inner - 2 * padding) / xSpan, 380 / ySpan);
+    const widthScale = (inner - 2 * padding) / xSpan;
+    // Taller than usual only where the data would otherwise fill under half of the width.
+    const heightScale = clamp(widthScale / 2, NYQUIST_HEIGHT.usual / ySpan, NYQUIST_HEIGHT.most / ySpan);
+    const scale = Math.min(widthScale, width > PANEL_WIDTH ? heightScale : NYQUIST_HEIGHT.most / ySpan);
     const height = Math.ceil(Math.max(ySpan * scale + 2 * padding, 190));
     const step = roundStep(40 / scale);
     // Centred, unless that would spend the width on negative resistance.
@@ -144,23 +149,23 @@ export function nyquistChart(document: Document, spectra: Spectrum[], width: num
     return { x, y, marginLeft, height, inner, scale };
   };
   const { x, y, marginLeft, height, inner, scale } = layOut(marginFor(layOut(MARGIN.left).y));
-  return drawChart(document, {
+  return {
     x: { ...x, label: `Re Z / ${unit}` },
     y,
     width,
     height,
     marginLeft,
     marks: [
-      ruleY([0], { stroke: "#9aa6b2" }),
+      ruleY([0], { stroke: FRAME_COLOUR }),
       spectra.map(({ fitted }) => fitted && fittedLine(fitted, unit_ohm, x.domain, y.domain)),
       series.map((one) => seriesMarks(one, { x: x.domain, y: y.domain })),
       frequencyMarks(series, x.domain, y.domain, [inner, height], scale),
     ],
-  });
+  };
 }
 
 /** The modulus is on a logarithmic axis where it spans more than a decade. */
-export function bodeChart(document: Document, spectra: Spectrum[], part: "modulus" | "phase"): Element {
+export function bodeChart(spectra: Spectrum[], part: "modulus" | "phase"): Chart {
   const [, unit_ohm] = impedanceUnit(spectra);
   const series = sample(spectra, (p) => {
     const sigma_ohm = p.sigma_ohm ?? 0;
@@ -176,11 +181,9 @@ export function bodeChart(document: Document, spectra: Spectrum[], part: "modulu
     part === "modulus" && low > 0 && high > 10 * low
       ? logAxis([low, high], 7)
       : fittedAxis(rangeWithBars(all, "y", leastSpan), 7, 0.06, leastSpan);
-  return drawChart(document, {
+  return {
     x: { ...logAxis(extent(all.map((s) => s.x)), 8), label: "Frequency / Hz" },
     y,
-    width: PANEL_WIDTH,
-    height: 190,
     marks: series.map((one) => seriesMarks(one, { y: y.domain })),
-  });
+  };
 }

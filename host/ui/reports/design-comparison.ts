@@ -1,12 +1,15 @@
 // The report of `cellrig design --compare`.
-import { parseHTML } from "linkedom";
+
 import type { Score, Traces } from "../../analysis/identify/result.ts";
 import { formatDuration } from "../../formats/quantity.ts";
+import type { Canvas } from "../page/figure.ts";
 import { type Content, html } from "../page/html.ts";
-import { type Canvas, columns, note, page, type Reading, readings, section, table } from "../page/parts.ts";
-import { fixed } from "../plots/axis.ts";
+import { simulated } from "../page/origin.ts";
+import { columns, note, numberColumns, type Reading, readings, section, table } from "../page/parts.ts";
+import { reportPage } from "../page/report-page.ts";
+import { capitalised, fixed } from "../page/wording.ts";
 import { colourOf } from "../plots/chart.ts";
-import { coverageTable, type Trace, traceFigure } from "../sections/design.ts";
+import { coverageTable, type Samples, traceFigure } from "../sections/design.ts";
 
 export interface Contender {
   method: string;
@@ -17,14 +20,12 @@ export interface Contender {
   drive: Score & { traces: Traces };
 }
 
-const titled = (name: string): string => `${name[0]?.toUpperCase()}${name.slice(1)}`;
-
 function scoresSection(contenders: Contender[]): Content {
   const longest_s = Math.max(...contenders.map(({ duration_s }) => duration_s));
   const numbers = ["Time", "Of the longest", "Mean absolute / mV", "RMS / mV", "Largest / mV", "On its own run / mV"];
-  const heads = [{ label: "Method" }, ...numbers.map((label) => ({ label, style: "number" as const }))];
+  const heads = [{ label: "Method" }, ...numberColumns(...numbers)];
   const rows = contenders.map(({ method, duration_s, fit, drive }) => [
-    html`<a href="#${method}">${titled(method)}</a>`,
+    html`<a href="#${method}">${capitalised(method)}</a>`,
     formatDuration(duration_s),
     `${fixed(duration_s / longest_s, 0.01, 1)} %`,
     ...[drive.mae_V, drive.rms_V, drive.max_V, fit.mae_V].map((error_V) => fixed(error_V, 1e-3, 2)),
@@ -44,7 +45,7 @@ function driveSection(canvas: Canvas, contenders: Contender[]): Content {
     const values = traces.model_V.map((model_V, row) => 1e3 * (model_V - (voltage_V[row] ?? 0)));
     return { name: method, colour: colourOf(at), time_s, values };
   });
-  const plain = (values: Float64Array): Trace[] => [{ colour: colourOf(6), time_s, values }];
+  const plain = (values: Float64Array): Samples[] => [{ colour: colourOf(6), time_s, values }];
   return section(
     "drive-cycle",
     "The drive cycle",
@@ -53,17 +54,17 @@ function driveSection(canvas: Canvas, contenders: Contender[]): Content {
       traceFigure(canvas, "Voltage / V", plain(voltage_V)),
       traceFigure(canvas, "Model less measurement / mV", errors),
       coverageTable(
-        contenders.flatMap(({ method, coverage }) => (coverage ? [{ name: titled(method), coverage }] : [])),
+        contenders.flatMap(({ method, coverage }) => (coverage ? [{ name: capitalised(method), coverage }] : [])),
       ),
     ),
   );
 }
 
 function experimentSection(canvas: Canvas, { method, fit: { traces } }: Contender, at: number): Content {
-  const trace = (values: Float64Array): Trace[] => [{ colour: colourOf(at), time_s: traces.time_s, values }];
+  const trace = (values: Float64Array): Samples[] => [{ colour: colourOf(at), time_s: traces.time_s, values }];
   return section(
     method,
-    `${titled(method)} experiment`,
+    `${capitalised(method)} experiment`,
     columns(
       traceFigure(canvas, "Current / A", trace(traces.current_A)),
       traceFigure(canvas, "Voltage / V", trace(traces.voltage_V)),
@@ -72,23 +73,22 @@ function experimentSection(canvas: Canvas, { method, fit: { traces } }: Contende
 }
 
 export function comparisonReport(cell: string, driveCycle: string, contenders: Contender[]): string {
-  const canvas = { document: parseHTML("<html></html>").document, stamp: "simulated" };
   const tiles = contenders.map(
     ({ method, duration_s, drive }): Reading => [
-      `${titled(method)}, in ${formatDuration(duration_s)}`,
+      `${capitalised(method)}, in ${formatDuration(duration_s)}`,
       `${fixed(drive.mae_V, 1e-3, 2)} mV`,
     ],
   );
-  return page({
-    title: `Experiments for ${cell} (simulated) · cellrig`,
-    banner: "Simulated: every run here is of a cell's model on the simulated linear rig.",
-    body: [
-      html`<header><h1>Experiments for ${cell}</h1><p>Mean absolute error on ${driveCycle}</p></header>`,
+  return reportPage({
+    title: `Experiments for ${cell}`,
+    origin: simulated("Every run here is of a cell's model on the desktop runner's linear rig."),
+    subtitle: `Mean absolute error on ${driveCycle}`,
+    body: (canvas) => [
       readings(tiles),
       scoresSection(contenders),
       driveSection(canvas, contenders),
       contenders.map((contender, at) => experimentSection(canvas, contender, at)),
     ],
-    footer: "Made by cellrig design --compare.",
+    command: "cellrig design --compare",
   });
 }

@@ -1,15 +1,28 @@
 // The report of `cellrig identify`.
+
 import { basename } from "node:path";
-import { parseHTML } from "linkedom";
 import type { Estimate, Identification, Score } from "../../analysis/identify/result.ts";
+import { clamp } from "../../common/numbers.ts";
 import { type Content, html } from "../page/html.ts";
-import { note, notice, page, type Reading, readings, section, table } from "../page/parts.ts";
-import { fixed, withMinus } from "../plots/axis.ts";
+import { originOfAll } from "../page/origin.ts";
+import { originOfFile } from "../page/origin-of-file.ts";
+import {
+  note,
+  notice,
+  numberColumns,
+  type Reading,
+  readings,
+  section,
+  type TableColumn,
+  table,
+} from "../page/parts.ts";
+import { reportPage } from "../page/report-page.ts";
+import { counted, fixed, withMinus } from "../page/wording.ts";
 import { colourOf } from "../plots/chart.ts";
 import { fitSection, roleOf } from "../sections/fit.ts";
 
 const MODELS = { ecm: "Equivalent circuit", thermal: "Thermal model", dfn: "Doyle-Fuller-Newman model" };
-const COLOURS = { well: colourOf(2), weakly: colourOf(4), not: colourOf(1) };
+const BAR_COLOURS = { well: colourOf(2), weakly: colourOf(4), not: colourOf(1) };
 /** The bars run over these powers of ten of the uncertainty. */
 const [LEAST_POWER, MOST_POWER] = [-4, 0];
 
@@ -35,20 +48,12 @@ function headline({ model, files, parameters }: Identification): Reading[] {
   ];
 }
 
-function filesSection({ files }: Identification): Content {
-  const numbers = [
-    "Rows",
-    "Starting SOC",
-    "Ambient / °C",
-    "Mean absolute / mV",
-    "RMS / mV",
-    "Largest / mV",
-    "Surface RMS / °C",
-  ];
-  const heads = [
-    { label: "File", style: "wording" as const },
+function errorsSection({ files }: Identification): Content {
+  const heads: TableColumn[] = [
+    { label: "File", style: "wording" },
     { label: "Use" },
-    ...numbers.map((label) => ({ label, style: "number" as const })),
+    ...numberColumns("Rows", "Starting SOC", "Ambient / °C"),
+    ...numberColumns("Mean absolute / mV", "RMS / mV", "Largest / mV", "Surface RMS / °C"),
   ];
   const rows = files.map((file, index) => [
     html`<a href="#file-${index + 1}" title="${file.file}">${basename(file.file)}</a>`,
@@ -66,25 +71,23 @@ function filesSection({ files }: Identification): Content {
 }
 
 /** With enough digits to tell the ends of its interval apart. */
-function shown(value: number, { low, high }: Estimate): string {
+function estimateText(value: number, { low, high }: Estimate): string {
   if (!Number.isFinite(value)) return value < 0 ? "−∞" : "∞";
   const digits = Math.ceil(Math.log10(Math.abs(value) / (high - low))) + 2;
-  return withMinus(value.toPrecision(Math.min(Math.max(digits || 0, 3), 8)).replace("e+", "e"));
+  return withMinus(value.toPrecision(clamp(digits || 0, 3, 8)).replace("e+", "e"));
 }
 
-function bar({ uncertainty, determined }: Estimate): Content {
+function uncertaintyBar({ uncertainty, determined }: Estimate): Content {
   const share = (Math.log10(uncertainty) - LEAST_POWER) / (MOST_POWER - LEAST_POWER);
-  const width = Number.isNaN(share) ? 100 : Math.round(100 * Math.min(Math.max(share, 0.02), 1));
-  return html`<div class="bar"><div style="width:${width}%;background:${COLOURS[determined]}"></div></div>`;
+  const width = Number.isNaN(share) ? 100 : Math.round(100 * clamp(share, 0.02, 1));
+  return html`<div class="bar"><div style="width:${width}%;background:${BAR_COLOURS[determined]}"></div></div>`;
 }
 
 function parametersSection({ parameters }: Identification): Content {
-  const heads: Parameters<typeof table>[0] = [
-    { label: "Rank", style: "number" },
+  const heads: TableColumn[] = [
+    ...numberColumns("Rank"),
     { label: "Parameter", style: "wording" },
-    { label: "Value", style: "number" },
-    { label: "95 % interval", style: "number" },
-    { label: "Uncertainty", style: "number" },
+    ...numberColumns("Value", "95 % interval", "Uncertainty"),
     { label: "0.01 % to 100 %" },
     { label: "Determined" },
   ];
@@ -96,10 +99,10 @@ function parametersSection({ parameters }: Identification): Content {
     return [
       index + 1,
       [name, remarks.length > 0 && html`<small>${remarks.join("; ")}</small>`],
-      shown(value, estimate),
-      `${shown(low, estimate)} to ${shown(high, estimate)}`,
+      estimateText(value, estimate),
+      `${estimateText(low, estimate)} to ${estimateText(high, estimate)}`,
       uncertainty <= 1 ? `${Number((100 * uncertainty).toPrecision(2))} %` : "over 100 %",
-      bar(estimate),
+      uncertaintyBar(estimate),
       determined,
     ];
   });
@@ -111,23 +114,24 @@ function parametersSection({ parameters }: Identification): Content {
   return section("parameters", "Parameters, and what the data determine", table(heads, rows), remark);
 }
 
-/** One page that needs no other file. */
 export function identificationReport(result: Identification): string {
   const { model, name, files, iterations, converged } = result;
-  const canvas = { document: parseHTML("<html></html>").document, stamp: undefined };
-  const badge = html`<span class="badge ${converged ? "complete" : "unfinished"}">${converged ? "converged" : "not converged"}</span>`;
-  return page({
-    title: `Identification of ${name} · cellrig`,
-    banner: undefined,
-    body: [
-      html`<header><h1>Identification of ${name}</h1>${badge}<p>${MODELS[model]} · ${iterations} iterations</p></header>`,
+  const origins = files.map(({ file }) => originOfFile(file));
+  return reportPage({
+    title: `Identification of ${name}`,
+    origin: originOfAll(origins),
+    badge: converged ? { word: "converged", tone: "complete" } : { word: "not converged", tone: "unfinished" },
+    subtitle: `${MODELS[model]} · ${counted(iterations, "iteration")}`,
+    body: (canvas) => [
       !converged &&
         notice("warning", "The fit stopped before it converged", ["The values and their intervals may be off."]),
       readings(headline(result)),
-      filesSection(result),
-      files.map((file, index) => fitSection(canvas, `file-${index + 1}`, file, model === "thermal")),
+      errorsSection(result),
+      files.map((file, index) =>
+        fitSection({ ...canvas, stamp: origins[index]?.stamp }, `file-${index + 1}`, file, model === "thermal"),
+      ),
       parametersSection(result),
     ],
-    footer: "Made by cellrig identify.",
+    command: "cellrig identify",
   });
 }

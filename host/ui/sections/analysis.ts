@@ -6,10 +6,11 @@ import { type Resistances, resistancesOf } from "../../analysis/health.ts";
 import { extent } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { type Canvas, figure, keyed, swatch } from "../page/figure.ts";
 import { type Content, type Html, html } from "../page/html.ts";
-import { type Canvas, columns, figure, keyed, note, section, swatch, table } from "../page/parts.ts";
+import { columns, note, numberColumns, section, table } from "../page/parts.ts";
+import { withMinus } from "../page/wording.ts";
 import { drtChart, residualChart } from "../plots/analysis-charts.ts";
-import { withMinus } from "../plots/axis.ts";
 import { colourOf, type Point } from "../plots/chart.ts";
 import { impedanceUnit, type Spectrum } from "../plots/spectrum-charts.ts";
 
@@ -17,7 +18,7 @@ const MOST_DRAWN = 200;
 const CURVE_STEPS = 120;
 
 /** At most `most` items, evenly spread, with the first and the last. */
-export function spread<T>(items: T[], most = MOST_DRAWN): T[] {
+export function evenlyPicked<T>(items: T[], most = MOST_DRAWN): T[] {
   const kept = new Set(Array.from({ length: most }, (_, n) => Math.round((n * (items.length - 1)) / (most - 1))));
   return items.filter((_, index) => kept.has(index));
 }
@@ -35,49 +36,42 @@ export function fittedCurve({
   );
 }
 
-export const percent = (fraction?: number): string =>
+export const shareText = (fraction?: number): string =>
   fraction === undefined ? "" : formatQuantity(fraction, "fraction", 2);
-export const ohms = (value_ohm: number | null): string =>
+export const resistanceText = (value_ohm: number | null): string =>
   value_ohm === null ? "" : withMinus(formatQuantity(value_ohm, "ohm", 4));
 
 export const verdictMark = (analysis: SpectrumAnalysis): Html =>
   html`<span class="kind ${analysis.kk ? (analysis.kk.valid ? "complete" : "fault") : "warning"}">${verdictOf(analysis)}</span>`;
 
-function residualFigure({ document, stamp }: Canvas, kk: NonNullable<SpectrumAnalysis["kk"]>): Html {
+function residualFigure(canvas: Canvas, kk: NonNullable<SpectrumAnalysis["kk"]>): Html {
   // The worst residual decides the verdict, so thinning must keep it.
   const worst = kk.residuals.filter(({ re, im }) => Math.max(Math.abs(re), Math.abs(im)) >= kk.max_residual);
-  const shown = [...new Set([...spread(kk.residuals), ...worst.slice(0, 1)])];
+  const shown = [...new Set([...evenlyPicked(kk.residuals), ...worst.slice(0, 1)])];
   const series = (["re", "im"] as const).map((part, index) => ({
     name: ["real", "imaginary"][index] ?? "",
     colour: colourOf(index),
     points: shown.map((residual): Point => [residual.frequency_Hz, 100 * residual[part]]),
   }));
-  return figure(keyed("Residuals / %", series), residualChart(document, series, 100 * kk.limit), stamp);
+  return figure(canvas, keyed("Residuals / %", series), residualChart(series, 100 * kk.limit));
 }
 
-function drtParts(
-  { document, stamp }: Canvas,
-  drt: NonNullable<SpectrumAnalysis["drt"]>,
-  spectrum: Spectrum,
-): [Html, Html] {
+function drtParts(canvas: Canvas, drt: NonNullable<SpectrumAnalysis["drt"]>, spectrum: Spectrum): [Html, Html] {
   const [unit, unit_ohm] = impedanceUnit([spectrum]);
   const curve = drt.tau_s.map((tau_s, index): Point => [tau_s, (drt.gamma_ohm[index] ?? 0) / unit_ohm]);
   const peaks = drt.peaks.map(({ tau_s }): Point => {
     const miss = ([at_s]: Point): number => Math.abs(Math.log(at_s / tau_s));
     return [tau_s, curve.reduce((best, point) => (miss(point) < miss(best) ? point : best))[1]];
   });
-  const heads = ["Peak", "Time constant", "Frequency", "Resistance"].map((label) => ({
-    label,
-    style: "number" as const,
-  }));
+  const heads = numberColumns("Peak", "Time constant", "Frequency", "Resistance");
   const rows = drt.peaks.map(({ tau_s, frequency_Hz, r_ohm }, index) => [
     index + 1,
     formatQuantity(tau_s, "s"),
     formatQuantity(frequency_Hz, "Hz"),
-    ohms(r_ohm),
+    resistanceText(r_ohm),
   ]);
   return [
-    figure(`DRT: γ / ${unit}`, drtChart(document, curve, peaks), stamp),
+    figure(canvas, `DRT: γ / ${unit}`, drtChart(curve, peaks)),
     html`<div><h3>Peaks of the DRT</h3>${rows.length > 0 ? table(heads, rows) : note("There are none.")}</div>`,
   ];
 }
@@ -99,16 +93,8 @@ function parameterTable({
     const error = standard_errors[name];
     return [name, number(value, 4), typeof error === "number" ? `± ${number(error, 2)}` : "unbounded", units[name]];
   });
-  const list = table(
-    [
-      { label: "Parameter" },
-      { label: "Value", style: "number" },
-      { label: "Standard error", style: "number" },
-      { label: "Unit" },
-    ],
-    rows,
-  );
-  return html`<div><h3>${circuit}, to ${percent(rms_relative)} RMS</h3>${list}</div>`;
+  const list = table([{ label: "Parameter" }, ...numberColumns("Value", "Standard error"), { label: "Unit" }], rows);
+  return html`<div><h3>${circuit}, to ${shareText(rms_relative)} RMS</h3>${list}</div>`;
 }
 
 /** `nyquist` is the spectrum's own figure, where the page has not drawn it already. */
@@ -120,9 +106,9 @@ export function analysisBlock(
 ): Content {
   const { kk, fit, drt, health } = analysis;
   const facts = [
-    html`Kramers-Kronig: ${verdictMark(analysis)}${kk && `, with residuals up to ${percent(kk.max_residual)} of |Z|`}.`,
-    ` Ohmic resistance ${ohms(health.ohmic_ohm)}`,
-    health.charge_transfer_ohm === null ? "." : `, charge transfer ${ohms(health.charge_transfer_ohm)}.`,
+    html`Kramers-Kronig: ${verdictMark(analysis)}${kk && `, with residuals up to ${shareText(kk.max_residual)} of |Z|`}.`,
+    ` Ohmic resistance ${resistanceText(health.ohmic_ohm)}`,
+    health.charge_transfer_ohm === null ? "." : `, charge transfer ${resistanceText(health.charge_transfer_ohm)}.`,
   ];
   const [drtFigure, peaks] = drt ? drtParts(canvas, drt, spectrum) : [];
   const [residuals, parameters] = [kk && residualFigure(canvas, kk), fit && parameterTable(fit)];

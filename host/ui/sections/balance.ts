@@ -1,18 +1,22 @@
 // A balancing run: SOCs, their spread, each branch's power, and the load.
+
+import { peakToPeak } from "../../common/numbers.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { StoredCell, StoredRun } from "../../runs/read-run.ts";
+import { type Canvas, figure, legend, type Named } from "../page/figure.ts";
 import type { Content } from "../page/html.ts";
-import { type Canvas, columns, figure, legend, note, type Reading, section } from "../page/parts.ts";
-import { type Point, type Series, timeChart } from "../plots/chart.ts";
+import { columns, note, type Reading, section } from "../page/parts.ts";
+import type { Point, Series } from "../plots/chart.ts";
+import { timeChart } from "../plots/time-chart.ts";
 
-type NamedCell = StoredCell & { name: string; colour: string };
+type NamedCell = StoredCell & Named;
 
 const GRID_POINTS = 400;
-const TALL = 220;
+const HEIGHT = 220;
 const INK = "currentColor";
 
-function valueAt(trace: Point[], time_s: number): number {
+function interpolated(trace: Point[], time_s: number): number {
   const after = trace.findIndex(([each_s]) => each_s >= time_s);
   const [end_s = 0, end = 0] = trace.at(after) ?? [];
   const [start_s, start] = trace[after - 1] ?? [];
@@ -28,17 +32,17 @@ function across(traces: (Point[] | undefined)[], combine: (values: number[]) => 
   const end_s = Math.min(...whole.map((trace) => trace.at(-1)?.[0] ?? 0));
   return Array.from({ length: GRID_POINTS + 1 }, (_, index) => {
     const time_s = start_s + ((end_s - start_s) * index) / GRID_POINTS;
-    return [time_s, 100 * combine(whole.map((trace) => valueAt(trace, time_s)))];
+    return [time_s, 100 * combine(whole.map((trace) => interpolated(trace, time_s)))];
   });
 }
 
-const spreadOf = (cells: StoredCell[], table: "branch" | "truth"): Point[] =>
+const socSpread = (cells: StoredCell[], table: "branch" | "truth"): Point[] =>
   across(
     cells.map((cell) => cell[table].get(LABEL.soc)),
-    (socs) => Math.max(...socs) - Math.min(...socs),
+    peakToPeak,
   );
 
-const errorOf = ({ branch, truth }: StoredCell): Point[] =>
+const socError = ({ branch, truth }: StoredCell): Point[] =>
   across([branch.get(LABEL.soc), truth.get(LABEL.soc)], ([estimate = 0, real = 0]) => estimate - real);
 
 const isBalancing = (cells: StoredCell[]): boolean => cells.some(({ branch }) => branch.has(LABEL.soc));
@@ -53,15 +57,15 @@ export function balanceReadings({ cells, description }: StoredRun): Reading[] {
     ...(typeof law === "string" && typeof power_W === "number"
       ? [["Law", law.split(/[\\/]/).at(-1)] as Reading, ["Load", formatQuantity(power_W, "W")] as Reading]
       : []),
-    ...points("Final spread, estimated", spreadOf(compared, "branch").at(-1)?.[1]),
-    ...points("Final spread, true", spreadOf(compared, "truth").at(-1)?.[1]),
-    ...points("Worst SOC error", Math.max(...cells.flatMap(errorOf).map(([, error]) => Math.abs(error)))),
+    ...points("Final spread, estimated", socSpread(compared, "branch").at(-1)?.[1]),
+    ...points("Final spread, true", socSpread(compared, "truth").at(-1)?.[1]),
+    ...points("Worst SOC error", Math.max(...cells.flatMap(socError).map(([, error]) => Math.abs(error)))),
   ];
 }
 
-function panel({ document, stamp }: Canvas, caption: string, leastSpan: number, all: Partial<Series>[]): Content[] {
+function panel(canvas: Canvas, caption: string, leastSpan: number, all: Partial<Series>[]): Content[] {
   const series = all.filter((each): each is Series => (each.points?.length ?? 0) > 0);
-  return series.length > 0 ? [figure(caption, timeChart(document, series, "Test time", leastSpan, TALL), stamp)] : [];
+  return series.length > 0 ? [figure(canvas, caption, timeChart(series, { leastSpan, height: HEIGHT }))] : [];
 }
 
 function loadPanel(canvas: Canvas, { load }: StoredRun): Content[] {
@@ -78,7 +82,7 @@ function loadPanel(canvas: Canvas, { load }: StoredRun): Content[] {
   ]);
 }
 
-function stepsSection(canvas: Canvas, { load }: StoredRun): Content {
+function voltageStepsSection(canvas: Canvas, { load }: StoredRun): Content {
   const plot = panel(canvas, "Load voltage / V", 0.1, [
     { colour: INK, points: load.get(LABEL.set_V), wide: true },
     { colour: INK, points: load.get(LABEL.voltage_V) },
@@ -87,17 +91,17 @@ function stepsSection(canvas: Canvas, { load }: StoredRun): Content {
 }
 
 export function balanceSection(canvas: Canvas, run: StoredRun, cells: NamedCell[]): Content {
-  if (run.load.has(LABEL.set_V)) return stepsSection(canvas, run);
+  if (run.load.has(LABEL.set_V)) return voltageStepsSection(canvas, run);
   if (!isBalancing(cells)) return false;
   const lines = (table: "branch" | "truth", label: string, wide = false): Partial<Series>[] =>
     cells.map((cell) => ({ colour: cell.colour, points: cell[table].get(label), wide }));
   const hasTruth = cells.some(({ truth }) => truth.has(LABEL.soc));
   const compared = cells.length > 1 ? cells : [];
   const spreads = [
-    { colour: INK, points: spreadOf(compared, "truth"), wide: true },
-    { colour: INK, points: spreadOf(compared, "branch") },
+    { colour: INK, points: socSpread(compared, "truth"), wide: true },
+    { colour: INK, points: socSpread(compared, "branch") },
   ];
-  const errors = cells.map((cell) => ({ colour: cell.colour, points: errorOf(cell) }));
+  const errors = cells.map((cell) => ({ colour: cell.colour, points: socError(cell) }));
   const plots = [
     ...panel(canvas, "SOC", 0.02, [...lines("truth", LABEL.soc, true), ...lines("branch", LABEL.soc)]),
     ...panel(canvas, "Spread of SOC / points", 1, spreads),

@@ -1,6 +1,6 @@
 // Capacity, energy and efficiency, by cycle and by step.
 
-import { extent } from "../../common/numbers.ts";
+import { clamp, largestMagnitude } from "../../common/numbers.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { CycleCurve } from "../../runs/cycle-curves.ts";
 import {
@@ -12,54 +12,23 @@ import {
   ROWS_AT_EACH_END,
 } from "../../runs/cycling.ts";
 import { STEPS_FILE } from "../../runs/layout.ts";
+import { type Canvas, figure, keyed } from "../page/figure.ts";
 import { type Content, html } from "../page/html.ts";
-import {
-  type Canvas,
-  columns,
-  figure,
-  keyed,
-  note,
-  type Reading,
-  section,
-  type TableColumn,
-  table,
-} from "../page/parts.ts";
-import { fixed } from "../plots/axis.ts";
-import { colourOf, lineChart, type Point } from "../plots/chart.ts";
+import { columns, note, numberColumns, type Reading, section, type TableColumn, table } from "../page/parts.ts";
+import { fixed } from "../page/wording.ts";
+import { colourOf, type Point } from "../plots/chart.ts";
+import { extentOfSeries, lineChart } from "../plots/line-chart.ts";
 
 const HEIGHT = 200;
 /** A longer table starts folded, so that the page stays short. */
 const MOST_OPEN_ROWS = 30;
-const numbers = (...labels: string[]): TableColumn[] =>
-  labels.map((label) => ({ label: label.replace("/ ", "/\u00a0"), style: "number" }));
-const FLOW_HEADS = numbers("In / Ah", "Out / Ah", "In / Wh", "Out / Wh", "Coulombic / %", "Energy / %");
+const FLOW_HEADS = numberColumns("In / Ah", "Out / Ah", "In / Wh", "Out / Wh", "Coulombic / %", "Energy / %");
 
-type Trend = [name: string, key: keyof Cycling["trends"]];
-const TRENDS: [caption: string, scale: number, lines: Trend[]][] = [
-  [
-    "Capacity / Ah",
-    1,
-    [
-      ["discharge", "out_Ah"],
-      ["charge", "in_Ah"],
-    ],
-  ],
-  [
-    "Energy / Wh",
-    1,
-    [
-      ["discharge", "out_Wh"],
-      ["charge", "in_Wh"],
-    ],
-  ],
-  [
-    "Efficiency / %",
-    100,
-    [
-      ["coulombic", "coulombic"],
-      ["energy", "energy"],
-    ],
-  ],
+/** Each trend's lines, by their names. */
+const TRENDS: { caption: string; scale: number; lines: Record<string, keyof Cycling["trends"]> }[] = [
+  { caption: "Capacity / Ah", scale: 1, lines: { discharge: "out_Ah", charge: "in_Ah" } },
+  { caption: "Energy / Wh", scale: 1, lines: { discharge: "out_Wh", charge: "in_Wh" } },
+  { caption: "Efficiency / %", scale: 100, lines: { coulombic: "coulombic", energy: "energy" } },
 ];
 
 export function cyclingReadings(cycling: Cycling | undefined): Reading[] {
@@ -77,7 +46,7 @@ export function cyclingReadings(cycling: Cycling | undefined): Reading[] {
   ];
 }
 
-function curveFigure({ document, stamp }: Canvas, curves: CycleCurve[]): Content {
+function curveFigure(canvas: Canvas, curves: CycleCurve[]): Content {
   if (curves.length === 0) return false;
   const names = curves.map(({ cycle }, index) => ({
     name: index ? `${cycle}` : `cycle ${cycle}`,
@@ -86,17 +55,17 @@ function curveFigure({ document, stamp }: Canvas, curves: CycleCurve[]): Content
   const series = curves.flatMap(({ charge, discharge }, index) =>
     [charge, discharge].filter(({ length }) => length > 0).map((points) => ({ colour: colourOf(index), points })),
   );
-  const chart = lineChart(document, series, {
+  const chart = lineChart(series, {
     label: "Charge put in, or taken out / Ah",
     leastSpan: 0.002,
     height: HEIGHT,
   });
-  return figure(keyed("Voltage / V", names), chart, stamp);
+  return figure(canvas, keyed("Voltage / V", names), chart);
 }
 
-function trendFigures({ document, stamp }: Canvas, { trends }: Cycling): Content[] {
-  return TRENDS.map(([caption, scale, lines]) => {
-    const series = lines
+function trendFigures(canvas: Canvas, { trends }: Cycling): Content[] {
+  return TRENDS.map(({ caption, scale, lines }) => {
+    const series = Object.entries(lines)
       .map(([name, key], index) => ({
         name,
         colour: colourOf(index),
@@ -104,16 +73,16 @@ function trendFigures({ document, stamp }: Canvas, { trends }: Cycling): Content
       }))
       .filter(({ points }) => points.length > 0);
     if (!series.some(({ points }) => points.length > 1)) return false;
-    const leastSpan = 0.005 * extent(series.flatMap(({ points }) => points.map(([, y]) => y)))[1];
-    const chart = lineChart(document, series.toReversed(), { label: "Cycle", leastSpan, height: HEIGHT, counts: true });
-    return figure(keyed(caption, series), chart, stamp);
+    const leastSpan = 0.005 * extentOfSeries(series, 1)[1];
+    const chart = lineChart(series.toReversed(), { label: "Cycle", leastSpan, height: HEIGHT, counts: true });
+    return figure(canvas, keyed(caption, series), chart);
   });
 }
 
 /** Five digits of the largest flow in the table. */
 function flowCells(rows: Flows[]): (row: Flows & Efficiencies) => string[] {
-  const largest_Ah = extent(rows.flatMap(({ in_Ah, out_Ah }) => [in_Ah, out_Ah]))[1];
-  const decimals = Math.min(7, Math.max(1, 4 - Math.floor(Math.log10(Math.abs(largest_Ah) || 1))));
+  const largest_Ah = largestMagnitude(rows.flatMap(({ in_Ah, out_Ah }) => [in_Ah, out_Ah]));
+  const decimals = clamp(4 - Math.floor(Math.log10(largest_Ah || 1)), 1, 7);
   return ({ in_Ah, out_Ah, in_Wh, out_Wh, coulombic, energy }) => [
     ...[in_Ah, out_Ah, in_Wh, out_Wh].map((value) => fixed(value || undefined, 1, decimals)),
     ...[coulombic, energy].map((value) => fixed(value, 0.01, 2)),
@@ -147,7 +116,7 @@ function cyclesTable({ cycles }: Cycling): Content {
   const flows = flowCells(cycles.rows);
   const [least, most] = CLOSED_CYCLE.map((ratio) => Math.round(100 * ratio));
   return [
-    excerptTable("cycles", cycles, [...numbers("Cycle", "Time"), ...FLOW_HEADS], (row) => [
+    excerptTable("cycles", cycles, [...numberColumns("Cycle", "Time"), ...FLOW_HEADS], (row) => [
       `${row.cycle}${row.isPartial ? " (partial)" : ""}`,
       timeCell(row.duration_s),
       ...flows(row),
@@ -169,11 +138,11 @@ export function stepsSection(cycling: Cycling | undefined): Content {
   if (!cycling) return false;
   const flows = flowCells(cycling.steps.rows);
   const heads: TableColumn[] = [
-    ...numbers("Step", "Cycle"),
+    ...numberColumns("Step", "Cycle"),
     { label: "Instruction", style: "wording" },
-    ...numbers("Time"),
+    ...numberColumns("Time"),
     ...FLOW_HEADS,
-    ...numbers("End / V", "End / A", "Ended by"),
+    ...numberColumns("End / V", "End / A", "Ended by"),
   ];
   const list = excerptTable("steps", cycling.steps, heads, (row) => [
     row.step,

@@ -1,11 +1,11 @@
 // What the two reports on experiment design share.
-import { Envelope } from "../../runs/envelope.ts";
+import { type Canvas, figure, keyed } from "../page/figure.ts";
 import type { Content } from "../page/html.ts";
-import { type Canvas, figure, keyed, table } from "../page/parts.ts";
-import { fixed } from "../plots/axis.ts";
-import { timeChart } from "../plots/chart.ts";
+import { numberColumns, table } from "../page/parts.ts";
+import { fixed } from "../page/wording.ts";
+import { envelopeOf, timeChart } from "../plots/time-chart.ts";
 
-export interface Trace {
+export interface Samples {
   /** For the key, where there are several. */
   name?: string;
   colour: string;
@@ -22,18 +22,14 @@ const PARTS: Record<string, string> = {
   frequency: "Three bands at each SOC",
 };
 
-export function traceFigure({ document, stamp }: Canvas, caption: string, traces: Trace[]): Content {
-  const series = traces.map(({ colour, time_s, values }) => {
-    const envelope = new Envelope(SLICES);
-    for (let row = 0; row < time_s.length; row++) envelope.add(time_s[row] ?? 0, values[row] ?? 0);
-    return { colour, points: envelope.trace() };
-  });
+export function traceFigure(canvas: Canvas, caption: string, traces: Samples[]): Content {
+  const series = traces.map(({ colour, time_s, values }) => ({ colour, points: envelopeOf(time_s, values, SLICES) }));
   const key = traces.flatMap(({ name, colour }) => (name ? [{ name, colour }] : []));
-  return figure(keyed(caption, key), timeChart(document, series, "Test time", 0.01), stamp);
+  return figure(canvas, keyed(caption, key), timeChart(series, { leastSpan: 0.01 }));
 }
 
 export function coverageTable(profiles: { name: string; coverage: Record<string, number> }[]): Content {
-  const heads = profiles.map(({ name }) => ({ label: name, style: "number" as const }));
+  const heads = numberColumns(...profiles.map(({ name }) => name));
   const rows = Object.entries(PARTS).map(([part, label]) => [
     label,
     ...profiles.map(({ coverage }) => fixed(coverage[part], 0.01, 0)),

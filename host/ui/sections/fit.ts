@@ -1,11 +1,13 @@
 // A model beside one file: the fit, and its residuals over time, SOC and current.
+
 import { basename } from "node:path";
 import type { Score, Traces } from "../../analysis/identify/result.ts";
-import { Envelope } from "../../runs/envelope.ts";
+import { type Canvas, figure, keyed } from "../page/figure.ts";
 import type { Content } from "../page/html.ts";
-import { type Canvas, columns, figure, keyed, note, section } from "../page/parts.ts";
-import { colourOf, type Point, timeChart } from "../plots/chart.ts";
-import { spreadChart } from "../plots/percentile-chart.ts";
+import { columns, note, section } from "../page/parts.ts";
+import { colourOf, type Point } from "../plots/chart.ts";
+import { percentileChart } from "../plots/percentile-chart.ts";
+import { cutLine, envelopeOf, timeChart } from "../plots/time-chart.ts";
 
 /** About one for each pixel. */
 const SLICES = 400;
@@ -18,33 +20,24 @@ const KEY = [
 
 /** The signal in a few hundred points, cut where the log has a gap: a line across one would pass for data. */
 function stretchesOf(time_s: Float64Array, values: Float64Array): Point[][] {
-  const envelope = new Envelope(SLICES);
-  for (const [row, value] of values.entries()) if (Number.isFinite(value)) envelope.add(time_s[row] ?? 0, value);
   const gap_s = ((time_s.at(-1) ?? 0) - (time_s[0] ?? 0)) * Math.max(5 / SLICES, 200 / time_s.length);
-  const points = envelope.trace();
-  const starts = points.flatMap(([at_s], index) => (at_s - (points[index - 1]?.[0] ?? -Infinity) > gap_s ? index : []));
-  return starts.map((start, index) => points.slice(start, starts[index + 1]));
+  return cutLine(envelopeOf(time_s, values, SLICES), (before_s, after_s) => after_s - before_s > gap_s);
 }
 
 export const roleOf = ({ role }: Score): string => (role === "fit" ? "fitted" : "held out");
 
-export function fitSection(
-  { document }: Canvas,
-  id: string,
-  file: Score & { traces: Traces },
-  isThermal: boolean,
-): Content {
+export function fitSection(canvas: Canvas, id: string, file: Score & { traces: Traces }, isThermal: boolean): Content {
   const { time_s, current_A, voltage_V, model_V, soc, surface_degC, model_degC } = file.traces;
   const alone = (caption: string, values: Float64Array, colour: string, leastSpan: number): Content => {
     const series = stretchesOf(time_s, values).map((points) => ({ colour, points }));
-    return series.length > 0 && figure(caption, timeChart(document, series, "Test time", leastSpan));
+    return series.length > 0 && figure(canvas, caption, timeChart(series, { leastSpan }));
   };
   const compared = (caption: string, measured: Float64Array, model: Float64Array, leastSpan: number): Content => {
     const series = [
       ...stretchesOf(time_s, measured).map((points) => ({ colour: MEASURED, points, wide: true })),
       ...stretchesOf(time_s, model).map((points) => ({ colour: MODEL, points })),
     ];
-    return figure(keyed(caption, KEY), timeChart(document, series, "Test time", leastSpan));
+    return figure(canvas, keyed(caption, KEY), timeChart(series, { leastSpan }));
   };
 
   const voltage = compared("Voltage / V", voltage_V, model_V, 0.002);
@@ -55,8 +48,8 @@ export function fitSection(
     : model_V.map((value, row) => 1000 * (value - (voltage_V[row] ?? 0)));
   const [unit, leastSpan] = showsHeat ? ["°C", 0.1] : ["mV", 1];
   const spread = (name: string, label: string, over: Float64Array): Content => {
-    const chart = spreadChart(document, over, residuals, { label, leastSpan, colour: RESIDUAL });
-    return chart && figure(`Residual over ${name} / ${unit}`, chart);
+    const chart = percentileChart(over, residuals, { label, leastSpan, colour: RESIDUAL });
+    return chart && figure(canvas, `Residual over ${name} / ${unit}`, chart);
   };
   return section(
     id,

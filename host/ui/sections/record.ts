@@ -1,8 +1,9 @@
 // What is needed to trust and repeat a run: its set-up and its log.
+
 import { EVENTS_FILE } from "../../runs/layout.ts";
 import type { StoredRun } from "../../runs/read-run.ts";
 import { type Content, html } from "../page/html.ts";
-import { note, section, table } from "../page/parts.ts";
+import { note, numberColumns, section, table } from "../page/parts.ts";
 import { factsOf } from "./facts.ts";
 
 export function setupSection({ description, result }: Pick<StoredRun, "description" | "result">): Content {
@@ -42,7 +43,10 @@ function groupCells(cells: object[]): Map<string, number[]> {
 export function eventsSection({ events, eventCount }: Pick<StoredRun, "events" | "eventCount">): Content {
   if (events.length === 0) return false;
   const rows = events.map(({ time_s, kind, message, detail }) => {
-    const facts = factsOf(detail ?? {}).map((fact) => fact.join(": "));
+    // A fault's detail repeats its message.
+    const facts = factsOf(detail ?? {})
+      .filter(([, text]) => text !== message)
+      .map((fact) => fact.join(": "));
     return [
       time_s.toFixed(3),
       html`<span class="kind ${kind}">${kind}</span>`,
@@ -52,7 +56,7 @@ export function eventsSection({ events, eventCount }: Pick<StoredRun, "events" |
   return section(
     "events",
     "Events",
-    table([{ label: "Time / s", style: "number" }, { label: "Kind" }, { label: "Message", style: "message" }], rows),
+    table([...numberColumns("Time / s"), { label: "Kind" }, { label: "Message", style: "message" }], rows),
     eventCount > events.length && note(`These are ${events.length} of the ${eventCount} events in ${EVENTS_FILE}.`),
   );
 }

@@ -1,10 +1,10 @@
 // The top of a report: what ran, where, and how it ended.
+
 import { formatDuration } from "../../formats/quantity.ts";
 import type { RunResult } from "../../runs/layout.ts";
 import type { StoredRun } from "../../runs/read-run.ts";
 import { type Content, html } from "../page/html.ts";
 import { notice, type Reading } from "../page/parts.ts";
-import { gapsNotice } from "./gaps.ts";
 
 const TITLES = new Map([
   ["eis", "Impedance sweep"],
@@ -14,42 +14,19 @@ const TITLES = new Map([
   ["calibrate", "Calibration"],
   ["run", "Kernel run"],
 ]);
-const SIMULATORS = new Map([
-  ["sim", "the desktop runner"],
-  ["pico-emu", "the rp2040js emulator"],
-  // Behind a port, the emulated Pico is known only by the kind that it reports.
-  ["pico", "the rp2040js emulator"],
-  ["pru-sim", "the GNU PRU simulator"],
-  ["beaglebone", "the GNU PRU simulator"],
-]);
 
-export const kindOf = (command: string | undefined): string =>
+export const titleOf = (command: string | undefined): string =>
   command === undefined ? "Run" : (TITLES.get(command) ?? `cellrig ${command}`);
 
-export const titleOf = ({ description }: StoredRun): string => kindOf(description?.command);
-
-/** For a run that may not have been measured: a banner for the page, and a stamp for plots that are copied alone. */
-export function originOf({
-  description,
-}: Pick<StoredRun, "description">): { banner: Content; stamp: string } | undefined {
-  if (!description) {
-    return { banner: html`<b>Unknown origin</b> These data may be simulated.`, stamp: "unknown origin" };
-  }
-  if (!description.simulated) return undefined;
-  const simulator = SIMULATORS.get(description.board.kind) ?? `the simulator ${description.board.kind}`;
-  const banner = html`<b>Simulated</b> From ${simulator} with a simulated rig. No real cell was measured.`;
-  return { banner, stamp: "simulated" };
-}
-
 /** Board time to the microsecond. */
-export const formatInstant = (time_s: number): string => `${Number(time_s.toFixed(6))} s`;
+const formatInstant = (time_s: number): string => `${Number(time_s.toFixed(6))} s`;
 
 function lastTime_s({ cells, telemetry, events }: StoredRun): number {
   const traces = [telemetry, ...cells.map(({ history }) => history)].flatMap((table) => [...table.values()]);
   return Math.max(0, events.at(-1)?.time_s ?? 0, ...traces.map((trace) => trace.at(-1)?.[0] ?? 0));
 }
 
-function ending(run: StoredRun): Content {
+export function endingNotice(run: StoredRun): Content {
   const { result } = run;
   if (!result) {
     return notice("warning", "This run has no recorded end", [
@@ -76,28 +53,22 @@ export function resultNotice(result: RunResult): Content {
   );
 }
 
-export function subtitle({ description }: Pick<StoredRun, "description">): Content {
+export function subtitleOf(description: StoredRun["description"]): Content {
   if (!description) return false;
-  const { cells, rig, board, started } = description;
+  const { command, cells, rig, board, started } = description;
   const names = [...new Set(cells.map(({ name }) => name))].join(", ");
   const parts = [
-    cells.length > 1 ? `${cells.length} cells: ${names}` : names,
+    // A calibration measures a resistor.
+    command !== "calibrate" && (cells.length > 1 ? `${cells.length} cells: ${names}` : names),
     `${rig.name} rig`,
     `board ${board.name}`,
     started.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)[.\d]*Z$/, "$1 $2 UTC"),
   ];
-  return html`<p>${parts.filter(Boolean).map((part, index) => html`${index > 0 && " · "}<span>${part}</span>`)}</p>`;
+  return parts.filter(Boolean).map((part, index) => html`${index > 0 && " · "}<span>${part}</span>`);
 }
 
-export function heading(run: StoredRun): Content {
-  const status = run.result?.status ?? "unfinished";
-  return [
-    html`<header><h1>${titleOf(run)}</h1><span class="badge ${status}">${status}</span>${subtitle(run)}</header>`,
-    ending(run),
-    gapsNotice(run.events),
-    run.problems.length > 0 && notice("warning", "Some files were not as expected", run.problems),
-  ];
-}
+export const problemsNotice = (problems: string[]): Content =>
+  problems.length > 0 && notice("warning", "Some files were not as expected", problems);
 
 export function timingReadings({ result }: StoredRun): Reading[] {
   if (!result) return [];

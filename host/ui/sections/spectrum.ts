@@ -1,21 +1,22 @@
-import { extent } from "../../common/numbers.ts";
+import { clamp, extent } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { StoredPoint } from "../../runs/read-run.ts";
-import { type Content, html } from "../page/html.ts";
-import { type Canvas, columns, figure, legend, note, type Reading, section, swatch, table } from "../page/parts.ts";
-import { fixed } from "../plots/axis.ts";
-import { PANEL_WIDTH, type Series } from "../plots/chart.ts";
+import { type Canvas, figure, legend, type Named, swatch, wideFigure } from "../page/figure.ts";
+import { type Content, type Html, html } from "../page/html.ts";
+import { columns, note, numberColumns, type Reading, section, table } from "../page/parts.ts";
+import { fixed } from "../page/wording.ts";
+import type { Series } from "../plots/chart.ts";
 import {
   bodeChart,
   impedanceUnit,
   modulusOf,
   nyquistChart,
-  PAGE_WIDTH,
   phaseOf_deg,
+  type Spectrum,
 } from "../plots/spectrum-charts.ts";
 
 /** None is empty. */
-export type NamedSpectra = (Series<StoredPoint> & { name: string; fitted?: StoredPoint[] })[];
+export type NamedSpectra = (Series<StoredPoint> & Named & { fitted?: StoredPoint[] })[];
 
 export function spectrumReadings(spectra: NamedSpectra): Reading[] {
   const points = spectra.flatMap((spectrum) => spectrum.points);
@@ -40,22 +41,24 @@ export function spectrumReadings(spectra: NamedSpectra): Reading[] {
   return list;
 }
 
-export function spectrumSection({ document, stamp }: Canvas, spectra: NamedSpectra): Content {
+export const nyquistCaption = (spectra: Spectrum[]): string => `Nyquist: −Im Z / ${impedanceUnit(spectra)[0]}`;
+
+export const nyquistFigure = (canvas: Canvas, spectra: Spectrum[]): Html =>
+  wideFigure(canvas, nyquistCaption(spectra), (width) => nyquistChart(spectra, width));
+
+export function spectrumSection(canvas: Canvas, spectra: NamedSpectra, title = "Spectrum"): Content {
   if (spectra.length === 0) return false;
-  const [unit] = impedanceUnit(spectra);
-  const wide = nyquistChart(document, spectra, PAGE_WIDTH);
-  const narrow = nyquistChart(document, spectra, PANEL_WIDTH);
+  const fit = spectra.some(({ fitted }) => fitted) ? " Its dark line is the fitted circuit." : "";
   return section(
     "spectrum",
-    "Spectrum",
+    title,
     legend(spectra),
     columns(
-      figure(`Nyquist: −Im Z / ${unit}`, { wide, narrow }, stamp),
-      figure(`Bode: |Z| / ${unit}`, bodeChart(document, spectra, "modulus"), stamp),
-      figure("Bode: phase / °", bodeChart(document, spectra, "phase"), stamp),
+      nyquistFigure(canvas, spectra),
+      figure(canvas, `Bode: |Z| / ${impedanceUnit(spectra)[0]}`, bodeChart(spectra, "modulus")),
+      figure(canvas, "Bode: phase / °", bodeChart(spectra, "phase")),
     ),
-    note("Error bars span ±σ, the expected RMS of the complex error. The Nyquist plot's axes have the same scale."),
-    spectra.some(({ fitted }) => fitted) && note("The dark line is the fitted circuit."),
+    note(`Error bars span ±σ, the expected RMS of the complex error. The Nyquist plot's axes have one scale.${fit}`),
   );
 }
 
@@ -63,10 +66,10 @@ export function pointsSection(spectra: NamedSpectra): Content {
   if (spectra.length === 0) return false;
   const [unit, unit_ohm] = impedanceUnit(spectra);
   const impedances = ["Re Z", "Im Z", "σ", "|Z|"].map((name) => `${name} / ${unit}`);
-  const heads = ["Frequency", ...impedances, "Phase / °", "Amplitude / mA", "Distortion / %"];
+  const heads = numberColumns("Frequency", ...impedances, "Phase / °", "Amplitude / mA", "Distortion / %");
   const tables = spectra.map(({ name, colour, points }, index) => {
     const least = extent(points.map(modulusOf))[0] / unit_ohm;
-    const decimals = Math.min(6, Math.max(2, 4 - Math.floor(Math.log10(least))));
+    const decimals = clamp(4 - Math.floor(Math.log10(least)), 2, 6);
     const rows = points.map((p) => [
       formatQuantity(p.frequency_Hz, "Hz", 4),
       ...[p.re_ohm, p.im_ohm, p.sigma_ohm, modulusOf(p)].map((value) => fixed(value, unit_ohm, decimals)),
@@ -74,10 +77,7 @@ export function pointsSection(spectra: NamedSpectra): Content {
       fixed(p.amplitude_A, 1e-3, 1),
       fixed(p.distortion, 1e-2, 2),
     ]);
-    const list = table(
-      heads.map((label) => ({ label, style: "number" })),
-      rows,
-    );
+    const list = table(heads, rows);
     if (spectra.length === 1) return list;
     return html`<details${index === 0 && " open"}><summary>${swatch(colour)}${name}</summary>${list}</details>`;
   });

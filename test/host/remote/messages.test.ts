@@ -1,11 +1,14 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { brokerFrom } from "../../../host/remote/broker.ts";
 import { decode, isName, nameFrom, parseTopic, runTopic } from "../../../host/remote/messages.ts";
+import { claimRunFolder } from "../../../host/remote/mirror-folder.ts";
 import { MirroredFile } from "../../../host/remote/mirrored-file.ts";
-import { encodePiece, pieceFrom, reading, readPiece } from "../../../host/remote/pieces.ts";
+import { encodePiece, pieceFrom, readPiece } from "../../../host/remote/pieces.ts";
+import { withPlainFile } from "../../../host/runs/plain-file.ts";
+import { scratch } from "../../cli.ts";
 import { fileWith, refusalOf } from "../../files.ts";
 
 const broker = (url: string, env = {}, ca?: string) => brokerFrom(url, ca, env, () => {});
@@ -36,7 +39,7 @@ it("rebuilds a file over any stale copy, from pieces that are lost, repeated and
     const path = fileWith(record);
     const copy = new MirroredFile(fileWith(joined([...shared, ...lost])));
     const send = (offset: number, end: number) => {
-      const payload = encodePiece(reading(path, (fd) => readPiece(fd, offset, end)));
+      const payload = encodePiece(withPlainFile(path, (fd) => readPiece(fd, offset, end)));
       copy.take(pieceFrom(decode("piece", Buffer.from(payload))!));
     };
     const starts = [0, ...[...record.keys()].filter((at) => record[at] === 10).map((at) => at + 1)];
@@ -46,6 +49,14 @@ it("rebuilds a file over any stale copy, from pieces that are lost, repeated and
     expect(readFileSync(copy.path).equals(record)).toBe(true);
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+it("finds a copy's folder again, unless a later version has marked it", () => {
+  const [root, owner] = [scratch(), { bench: "north", run: "shelf-1", id: "0123456789ab" }];
+  const folder = claimRunFolder(root, owner);
+  expect(claimRunFolder(root, owner)).toBe(folder);
+  writeFileSync(join(folder, ".mirror"), JSON.stringify({ format: 2, ...owner }));
+  expect(basename(claimRunFolder(root, owner))).toBe("shelf-1~0123456789ab");
 });
 
 it("reads the address, and credentials from the URL, the environment or a file", () => {

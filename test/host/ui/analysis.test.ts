@@ -11,9 +11,9 @@ import { type Row, sampleFolder, TWO_ARCS } from "./sample-folder.ts";
 const SPIKED = TWO_ARCS.map(([f, re, im, sigma], k): Row => [f, k === 20 ? 1.2 * re : re, im, sigma]);
 const texts = (root: ParentNode, selector: string) => [...root.querySelectorAll(selector)].map((e) => e.textContent);
 
-test("a sweep's report gives each cell's verdict, fit and DRT, or says that there are too few points", async () => {
+test("a sweep's report gives each cell's verdict, fit and DRT, or says that there are too few points", () => {
   const folder = sampleFolder(scratch(), { spectra: [TWO_ARCS, SPIKED, TWO_ARCS.slice(0, 1)], rows: 2 });
-  const { document } = parseHTML(readFileSync(await writeReport(folder), "utf8"));
+  const { document } = parseHTML(readFileSync(writeReport(folder), "utf8"));
   expect(texts(document, "#analysis .kind")).toEqual(["valid", "not valid", "not tested"]);
   const [clean, , short] = document.querySelectorAll("#analysis .part");
   expect(texts(clean!, "tr")).toEqual(expect.arrayContaining([expect.stringMatching(/^R00.035±/)]));

@@ -48,8 +48,8 @@ function cyclingFolder(cycles: number, { ended = true, lastEnd = "voltage" } = {
   return run.path;
 }
 
-async function open(folder: string) {
-  const page = readFileSync(await writeReport(folder), "utf8");
+function open(folder: string) {
+  const page = readFileSync(writeReport(folder), "utf8");
   const { document } = parseHTML(page);
   const texts = (selector: string, root: ParentNode = document) =>
     [...root.querySelectorAll(selector)].map((node) => node.textContent?.replaceAll("\u00a0", " "));
@@ -58,8 +58,8 @@ async function open(folder: string) {
   return { page, texts, rows };
 }
 
-test("capacity, energy and efficiency by cycle and by step are those of the closed form", async () => {
-  const { texts, rows } = await open(cyclingFolder(2));
+test("capacity, energy and efficiency by cycle and by step are those of the closed form", () => {
+  const { texts, rows } = open(cyclingFolder(2));
   expect(rows("cycles")).toEqual([
     "1|1 min||||||",
     "2|3 h 59 min|2.0000|1.9800|8.0000|6.9300|99.00|86.63",
@@ -83,13 +83,13 @@ test("a curve counts the charge from the start of its own cycle", () => {
   );
 });
 
-test.each([{ ended: false }, { lastEnd: "fault" }])("a cycle cut short has no efficiency or trend: %j", async (how) => {
+test.each([{ ended: false }, { lastEnd: "fault" }])("a cycle cut short has no efficiency or trend: %j", (how) => {
   const folder = cyclingFolder(3, how);
-  expect((await open(folder)).rows("cycles").at(-1)).toMatch(/^4 \(partial\).*\|\|$/);
+  expect(open(folder).rows("cycles").at(-1)).toMatch(/^4 \(partial\).*\|\|$/);
   expect(readRun(folder).cycling?.trends.out_Ah.map(([cycle]) => cycle)).toEqual([2, 3]);
 });
 
-test("a torn last step is left out and named, and a run with no step ended still has its curve", async () => {
+test("a torn last step is left out and named, and a run with no step ended still has its curve", () => {
   const folder = cyclingFolder(1, { ended: false });
   appendFileSync(join(folder, "steps.csv"), "5,3,14388,10,0.1,0,0.4,0,4,1,time,Cha");
   expect(readRun(folder)).toMatchObject({
@@ -98,12 +98,12 @@ test("a torn last step is left out and named, and a run with no step ended still
   });
   writeFileSync(join(folder, "steps.csv"), "");
   appendFileSync(join(folder, "cell-1.bdf.csv"), "20000,3.5,-1,1,-1,25,24\n");
-  expect((await open(folder)).texts("#cycles .series")).toEqual(["cycle 1"]);
+  expect(open(folder).texts("#cycles .series")).toEqual(["cycle 1"]);
 });
 
-test("ten thousand cycles make a small page that spans them all", async () => {
+test("ten thousand cycles make a small page that spans them all", () => {
   const folder = cyclingFolder(10_000);
-  const { page, texts, rows } = await open(folder);
+  const { page, texts, rows } = open(folder);
   expect(page.length).toBeLessThan(400_000);
   expect([rows("cycles").length, rows("steps").length]).toEqual([101, 101]);
   expect(rows("cycles").at(-1)).toMatch(/^10001\|.*\|0.9801\|/);
@@ -115,16 +115,16 @@ test("ten thousand cycles make a small page that spans them all", async () => {
   expect(coulombic.at(-1)?.[1]).toBeCloseTo(0.5, 3);
 });
 
-test("steps that a spreadsheet saved again give the same page", async () => {
+test("steps that a spreadsheet saved again give the same page", () => {
   const folder = cyclingFolder(3);
-  const before = await open(folder);
+  const before = open(folder);
   const path = join(folder, "steps.csv");
   const text = readFileSync(path, "utf8")
     .replace(/,(?! )/g, ";")
     .replace(/(?<=\d)\./g, ",")
     .replaceAll("\n", "\r\n");
   writeFileSync(path, iconv.encode(text, "utf-16"));
-  expect((await open(folder)).page).toBe(before.page);
+  expect(open(folder).page).toBe(before.page);
 });
 
 test("a step's text survives a change of encoding alone", () => {

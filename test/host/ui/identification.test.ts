@@ -1,8 +1,11 @@
+import { join } from "node:path";
 import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
 import type { Estimate, Identification } from "../../../host/analysis/identify/result.ts";
-import { spreadOf } from "../../../host/ui/plots/percentile-chart.ts";
+import { percentileGroups } from "../../../host/ui/plots/percentile-chart.ts";
 import { identificationReport } from "../../../host/ui/reports/identification.ts";
+import { scratch } from "../../cli.ts";
+import { sampleFolder } from "./sample-folder.ts";
 
 const column = (at: (row: number) => number, length = 2000) => Float64Array.from({ length }, (_, row) => at(row));
 const traces = {
@@ -84,8 +87,17 @@ test("a thermal fit is judged by temperature, and one that did not converge says
   expect(texts(".notice b")).toEqual(["The fit stopped before it converged"]);
 });
 
+test("a fit to a simulated run's log says so, on the page and on that log's plots", () => {
+  const own = { ...RESULT.files[0]!, file: join(sampleFolder(scratch(), { rows: 2 }), "cell-1.bdf.csv") };
+  expect(read(RESULT).texts(".banner, .stamp")).toEqual([]);
+  expect(read({ ...RESULT, files: [own] }).texts(".banner")[0]).toMatch(/^Simulated From the desktop runner/);
+  const { texts } = read({ ...RESULT, files: [own, RESULT.files[1]!] });
+  expect(texts(".banner b")).toEqual(["Partly simulated"]);
+  expect([texts("#file-1 .stamp").length, texts("#file-2 .stamp").length]).toEqual([6, 0]);
+});
+
 test("a group holds the percentiles of its own rows", () => {
-  const groups = spreadOf(
+  const groups = percentileGroups(
     column((row) => row % 2, 202),
     column((row) => (row >> 1) + 1000 * (row % 2), 202),
   );

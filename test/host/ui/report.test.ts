@@ -14,7 +14,7 @@ import { type Row, sampleFolder, spectrumOf, TWO_ARCS } from "./sample-folder.ts
 
 type Options = Parameters<typeof sampleFolder>[1];
 
-const open = async (folder: string) => parseHTML(readFileSync(await writeReport(folder), "utf8")).document;
+const open = (folder: string) => parseHTML(readFileSync(writeReport(folder), "utf8")).document;
 const report = (options?: Options) => open(sampleFolder(scratch(), { rows: 20, ...options }));
 const all = (root: ParentNode, selector: string) => [...root.querySelectorAll(selector)];
 const text = (root: ParentNode, selector: string) => root.querySelector(selector)?.textContent;
@@ -74,21 +74,21 @@ describe("the Nyquist plot has equal axes, −Im up, and marks at the data", () 
     ["one point", [[TWO_ARCS[3]!]]],
     ["a capacitor's tall line", [spectrumOf(0.02, [[100, 200]])]],
     ["seven cells", SEVEN],
-  ])("for %s", async (_, spectra) => expectNyquist(await report({ spectra }), spectra.flat()));
+  ])("for %s", (_, spectra) => expectNyquist(report({ spectra }), spectra.flat()));
 
-  test("for any spectrum", async () => {
+  test("for any spectrum", () => {
     const part = fc.integer({ min: -1e6, max: 1e6 }).map((micro) => micro / 1e6);
     const spectra = fc.array(fc.tuple(part, part, part), { minLength: 1, maxLength: 5 });
-    const property = fc.asyncProperty(spectra, async (parts) => {
+    const property = fc.property(spectra, (parts) => {
       const rows = parts.map(([re, im, sigma], k): Row => [2000 / 7 ** k, re, im, Math.abs(sigma)]);
-      expectNyquist(await report({ spectra: [rows] }), rows);
+      expectNyquist(report({ spectra: [rows] }), rows);
     });
-    await fc.assert(property, { seed: 4, numRuns: 10 });
+    fc.assert(property, { seed: 4, numRuns: 10 });
   });
 });
 
-test("error bars are 2σ long, and each decade is named beside its point", async () => {
-  const svg = (await report()).querySelector(".wide svg")!;
+test("error bars are 2σ long, and each decade is named beside its point", () => {
+  const svg = report().querySelector(".wide svg")!;
   const { scale } = axisOf(svg, "x");
   const bars = all(svg, ".error-bars line");
   expect(bars).toHaveLength(82);
@@ -104,8 +104,8 @@ test("error bars are 2σ long, and each decade is named beside its point", async
   });
 });
 
-test("the Bode plots and the table show the modulus and phase", async () => {
-  const document = await report({
+test("the Bode plots and the table show the modulus and phase", () => {
+  const document = report({
     spectra: [
       [
         [100, 0.03, -0.04, 0.001],
@@ -133,8 +133,8 @@ test("the Bode plots and the table show the modulus and phase", async () => {
   expect(row).toEqual(["100 Hz", "30.000", "−40.000", "1.000", "50.000", "−53.13", "50.0", "0.40"]);
 });
 
-test("telemetry is drawn at its values, in the unit on its axis", async () => {
-  const document = await report({
+test("telemetry is drawn at its values, in the unit on its axis", () => {
+  const document = report({
     spectra: [],
     more: (run) => {
       const table = run.table("telemetry.csv", [LABEL.time_s, "duty"]);
@@ -149,8 +149,8 @@ test("telemetry is drawn at its values, in the unit on its axis", async () => {
   expect(path.match(/[\d.]+/g)!.map(Number)).toEqual(expected.map((pixel) => expect.closeTo(pixel, 1)));
 });
 
-test("seven cells each have their colour in the legend and the plot", async () => {
-  const document = await report({ spectra: SEVEN });
+test("seven cells each have their colour in the legend and the plot", () => {
+  const document = report({ spectra: SEVEN });
   const colours = all(document, ".wide .points").map((group) => `background:${group.getAttribute("fill")}`);
   expect(new Set(colours).size).toBe(7);
   expect(all(document, "#spectrum .swatch").map((swatch) => swatch.getAttribute("style"))).toEqual(colours);
@@ -168,21 +168,39 @@ test.each<[string, Options, RegExp]>([
     /passed 3 A.*at 12.0004 s.*12.000445 s, 45 µs later/,
   ],
   ["faulted", { result: { ...COMPLETE, status: "faulted", fault: { ...fault, safe_at_s: null } } }, /check the rig/],
-])("a run that is %s says so", async (status, options, notice) => {
-  const document = await report({ spectra: [[]], ...options });
+])("a run that is %s says so", (status, options, notice) => {
+  const document = report({ spectra: [[]], ...options });
   expect(text(document, ".badge")).toBe(status);
   expect(text(document, ".notice") ?? "").toMatch(notice);
 });
 
-test("only a measured run goes without a mark", async () => {
-  const banner = async (kind: string, simulated: boolean) =>
-    text(await report({ spectra: [], description: { simulated, board: { name: "b", kind, id: "1" } } }), ".banner");
-  expect(await banner("sim", true)).toMatch(/Simulated.*desktop runner with a simulated rig/);
-  expect(await banner("pico-emu", true)).toMatch(/Simulated.*rp2040js emulator/);
-  expect(await banner("pico", false)).toBeUndefined();
+test("only a measured run goes without a mark", () => {
+  const banner = (kind: string, simulated: boolean) =>
+    text(report({ spectra: [], description: { simulated, board: { name: "b", kind, id: "1" } } }), ".banner");
+  expect(banner("sim", true)).toMatch(/Simulated.*desktop runner with a simulated rig/);
+  expect(banner("pico-emu", true)).toMatch(/Simulated.*rp2040js emulator/);
+  expect(banner("pico", false)).toBeUndefined();
   const folder = sampleFolder(scratch());
   rmSync(join(folder, "run.json"));
-  expect(text(await open(folder), ".banner")).toMatch(/may be simulated/);
+  expect(text(open(folder), ".banner")).toMatch(/may be simulated/);
+});
+
+test("a gap is named and shaded, and no line crosses it", () => {
+  const gap = { from_s: 98, to_s: 106, cause: "restart" };
+  const document = report({ spectra: [[]], more: (run) => run.event(106, "warning", "Carried on", { gap }) });
+  expect(text(document, ".notice")).toContain("Nothing was measured for 8 s from 0:01:38: the board restarted.");
+  const svg = document.querySelector("#history svg")!;
+  const ends = all(svg, '[aria-label="line"] path').map((path) => path.getAttribute("d")!.match(/[\d.]+(?=,)/g)!);
+  // The rows are 12 s apart.
+  const expected = [0, 96, 108, 228].map((time_s) => expect.closeTo(axisOf(svg, "x").pixelOf(time_s), 1));
+  expect(ends.flatMap((xs) => [xs[0], xs.at(-1)]).map(Number)).toEqual(expected);
+  expect(all(svg, ".gap")).toHaveLength(1);
+});
+
+test("a calibration's resistor is not named or analysed as a cell", () => {
+  const document = report({ description: { command: "calibrate" } });
+  expect(text(document, "#spectrum h2")).toMatch(/reference resistor/);
+  expect([text(document, "header")!.includes("example"), all(document, "#analysis")]).toEqual([false, []]);
 });
 
 test("settings are shown with their units", () => {
@@ -194,10 +212,10 @@ test("settings are shown with their units", () => {
   ]);
 });
 
-test("a copy of the folder gives the same bytes", async () => {
+test("a copy of the folder gives the same bytes", () => {
   const [folder, copy] = [sampleFolder(scratch()), scratch()];
   cpSync(folder, copy, { recursive: true });
-  expect(readFileSync(await writeReport(copy), "utf8")).toBe(readFileSync(await writeReport(folder), "utf8"));
+  expect(readFileSync(writeReport(copy), "utf8")).toBe(readFileSync(writeReport(folder), "utf8"));
 });
 
 const HOSTILE = `</title></style><script>x()</script><img src="a.png" onerror='x()'>&amp;${"W".repeat(120)}`;
@@ -217,8 +235,8 @@ const HOSTILE_RUN: Options = {
   },
 };
 
-test("users' text stays text", async () => {
-  const document = await report(HOSTILE_RUN);
+test("users' text stays text", () => {
+  const document = report(HOSTILE_RUN);
   expect(all(document, "script, img")).toEqual([]);
   for (const place of [
     "h1",
@@ -235,7 +253,7 @@ test("users' text stays text", async () => {
 });
 
 test.skipIf(!chromiumPath)("in Chromium (needs chromium on PATH) it makes no request and fits a phone", async () => {
-  const url = pathToFileURL(await writeReport(sampleFolder(scratch(), HOSTILE_RUN))).href;
+  const url = pathToFileURL(writeReport(sampleFolder(scratch(), HOSTILE_RUN))).href;
   const browser = await launchChromium();
   try {
     const page = await browser.newPage({ viewport: { width: 320, height: 700 }, offline: true });

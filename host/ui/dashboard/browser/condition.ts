@@ -1,6 +1,5 @@
-// How a run is doing, in a word, and which runs get a tile.
 import { formatDuration } from "../../../formats/quantity.ts";
-import { kindOf } from "../../sections/run-summary.ts";
+import { titleOf } from "../../sections/run-summary.ts";
 import type { Glance } from "../api.ts";
 import { state } from "./state.ts";
 
@@ -75,7 +74,7 @@ export function matchesFilter(run: Glance): boolean {
   const words = [
     run.id,
     run.name,
-    kindOf(run.command),
+    titleOf(run.command),
     run.command,
     run.cellName,
     run.board,

@@ -1,10 +1,11 @@
 // One cursor across the time plots: it reads values, and a drag or a key zooms. It is drawn apart from the
 // rest of the page, since it moves with the pointer.
+
+import { clamp } from "../../../common/numbers.ts";
 import type { Trace } from "../../../runs/envelope.ts";
+import { swatch } from "../../page/figure.ts";
 import { type Html, html } from "../../page/html.ts";
-import { swatch } from "../../page/parts.ts";
-import { fixed } from "../../plots/axis.ts";
-import { clockTime } from "../../plots/time-axis.ts";
+import { clockTime, fixed } from "../../page/wording.ts";
 import { end_s, type Span } from "./state.ts";
 import { type Panel, shown } from "./time-plots.ts";
 
@@ -16,11 +17,10 @@ const LEAST_SPAN_S = 0.1;
 let at: number | undefined;
 let dragFrom: number | undefined;
 
-const clamp = (fraction: number): number => Math.max(0, Math.min(1, fraction));
 const timeAt = (fraction: number): number => shown.range_s[0] + fraction * (shown.range_s[1] - shown.range_s[0]);
 
 /** The nearest row that was drawn. Nothing in a gap, or beyond the ends. */
-function readings({ series, decimals }: Panel, time_s: number): { colour: string; text: string }[] {
+function valuesAt({ series, decimals }: Panel, time_s: number): { colour: string; text: string }[] {
   return series.flatMap(({ colour, points, gaps }) => {
     const [first_s, last_s] = [points[0]?.[0] ?? 0, points.at(-1)?.[0] ?? 0];
     const slack_s = KEY_STEP * (timeAt(1) - timeAt(0)) + (last_s - first_s) / Math.max(1, points.length - 1);
@@ -35,7 +35,7 @@ const clockAt = (fraction: number): string => clockTime(timeAt(fraction), timeAt
 
 function cursorOn(panel: Panel, fraction: number): Html {
   const [left, right] = [Math.min(fraction, dragFrom ?? fraction), Math.max(fraction, dragFrom ?? fraction)];
-  const lines = readings(panel, timeAt(fraction)).map(({ colour, text }) => html`<b>${swatch(colour)}${text}</b>`);
+  const lines = valuesAt(panel, timeAt(fraction)).map(({ colour, text }) => html`<b>${swatch(colour)}${text}</b>`);
   const side = fraction > 0.5 ? `right:${100 * (1 - fraction)}%` : `left:${100 * fraction}%`;
   return html`<i style="left:${100 * left}%;width:${100 * (right - left)}%"></i><div style="${side}">${clockAt(fraction)}${lines}</div>`;
 }
@@ -50,7 +50,7 @@ export function drawCursor(): void {
 function speak(fraction: number): void {
   const texts = shown.panels.map(
     (panel) =>
-      `${panel.caption}: ${readings(panel, timeAt(fraction))
+      `${panel.caption}: ${valuesAt(panel, timeAt(fraction))
         .map(({ text }) => text)
         .join(", ")}`,
   );
@@ -77,7 +77,7 @@ export function listenToPlots(choose: (span: Span) => void): void {
   const follow = (event: PointerEvent): void => {
     const box = areaOf(event)?.getBoundingClientRect();
     if (!box && at === undefined) return;
-    at = box && clamp((event.clientX - box.left) / box.width);
+    at = box && clamp((event.clientX - box.left) / box.width, 0, 1);
     drawCursor();
   };
   document.addEventListener("pointermove", follow);
@@ -105,7 +105,7 @@ export function listenToPlots(choose: (span: Span) => void): void {
     const moved = { ArrowLeft: here - KEY_STEP, ArrowRight: here + KEY_STEP, Home: 0, End: 1 }[event.key];
     if (!change && moved === undefined) return;
     event.preventDefault();
-    at = clamp(change ? here : (moved ?? here));
+    at = clamp(change ? here : (moved ?? here), 0, 1);
     if (change) return choose(change.span);
     drawCursor();
     speak(at);

@@ -1,8 +1,8 @@
 // What surrounds every view: the bar, the alerts under it, and the question before a stop.
 import { type Content, type Html, html } from "../../page/html.ts";
+import { counted } from "../../page/wording.ts";
 import type { Glance } from "../api.ts";
 import { type Condition, conditionOf, tiledRuns, wholeDuration } from "./condition.ts";
-import { counted } from "./parts.ts";
 import { state } from "./state.ts";
 
 const MOST_NAMED = 8;

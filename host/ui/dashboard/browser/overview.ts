@@ -1,10 +1,11 @@
 // The first view: tiles, and below them the list of all runs.
 import { type Content, type Html, html } from "../../page/html.ts";
 import { note, notice } from "../../page/parts.ts";
-import { kindOf } from "../../sections/run-summary.ts";
+import { counted } from "../../page/wording.ts";
+import { titleOf } from "../../sections/run-summary.ts";
 import type { Glance } from "../api.ts";
 import { conditionOf, matchesFilter, tiledRuns, wholeDuration } from "./condition.ts";
-import { counted, lamp, localTime, originTag } from "./parts.ts";
+import { lamp, localTime, originTag } from "./parts.ts";
 import { linkTo, MOST_COMPARED, state } from "./state.ts";
 import { tileGroups } from "./tiles.ts";
 
@@ -17,7 +18,7 @@ function row(run: Glance): Html {
 <td><label><input type="checkbox" data-do="choose" data-run="${run.id}" aria-label="Compare ${run.id}"${box}></label></td>
 <td class="name"><a href="${linkTo("run", [run.id])}">${run.id === "." ? run.name : run.id}</a> ${originTag(run)}</td>
 <td>${lamp({ ...condition, word: run.fault ? `Fault: ${run.fault.name}` : condition.word })}</td>
-<td class="roomy">${kindOf(run.command)}</td><td class="roomy">${cells}</td>
+<td class="roomy">${titleOf(run.command)}</td><td class="roomy">${cells}</td>
 <td class="roomy number">${localTime(run.started_ms)}</td><td class="number">${wholeDuration(run.time_s)}</td>
 </tr>`;
 }

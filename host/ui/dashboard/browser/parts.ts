@@ -1,6 +1,8 @@
 // Small pieces that several views share.
+
+import { clamp } from "../../../common/numbers.ts";
 import { type Content, type Html, html } from "../../page/html.ts";
-import { fixed } from "../../plots/axis.ts";
+import { counted, fixed } from "../../page/wording.ts";
 import type { CellValues, Glance } from "../api.ts";
 import { type Condition, wholeDuration } from "./condition.ts";
 import { state } from "./state.ts";
@@ -49,7 +51,7 @@ export function value(cell: CellValues | undefined, { key, name, unit, scale, de
 }
 
 export function socBar(cell: CellValues | undefined): Html {
-  const percent = Math.max(0, Math.min(100, 100 * (cell?.soc ?? 0)));
+  const percent = clamp(100 * (cell?.soc ?? 0), 0, 100);
   return html`<span class="gauge" aria-hidden="true"><i style="width:${percent.toFixed(1)}%"></i></span>`;
 }
 
@@ -65,8 +67,6 @@ export function originTag({ simulated }: Glance): Content {
 
 /** Where the style sheet goes to one column. */
 export const isPhone = (): boolean => matchMedia("(max-width: 720px)").matches;
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function progressOf({ time_s, cycle, step, points }: Glance): string {
   const place =

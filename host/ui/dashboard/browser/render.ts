@@ -1,13 +1,14 @@
 // The page is made again from the state, and only its differences touch the document, so focus and scrolling stay.
+
 import morphdom from "morphdom";
 import { messageOf } from "../../../common/errors.ts";
 import { type Content, html } from "../../page/html.ts";
 import { notice } from "../../page/parts.ts";
+import { counted } from "../../page/wording.ts";
 import { compareView } from "./compare-view.ts";
 import { drawCursor } from "./cursor.ts";
 import { alerts, bar, stopDialog, tally, tokenForm } from "./frame.ts";
 import { overviewView } from "./overview.ts";
-import { counted } from "./parts.ts";
 import { backLink, runView } from "./run-view.ts";
 import { state, theme } from "./state.ts";
 

@@ -1,4 +1,5 @@
 // All that the page knows. Every view is a function of it.
+import { COLOURS } from "../../plots/chart.ts";
 import type { Detail, Glance, Overview } from "../api.ts";
 
 export type Route = { view: "overview" } | { view: "run" | "compare"; ids: string[] };
@@ -6,8 +7,7 @@ export type Route = { view: "overview" } | { view: "run" | "compare"; ids: strin
 export type Span = undefined | { last_s: number } | { from_s: number; to_s: number };
 
 export const PAGE_ROWS = 25;
-/** There are this many colours. */
-export const MOST_COMPARED = 7;
+export const MOST_COMPARED = COLOURS.length;
 
 export const state = {
   route: { view: "overview" } as Route,
@@ -46,7 +46,7 @@ export function routeOf(fragment: URLSearchParams): Route {
 export const end_s = (): number => Math.max(0, ...shownIds().map((id) => state.runs.get(id)?.time_s ?? 0));
 
 /** A browser may refuse storage. The value then lasts as long as the page. */
-export function remembered(key: string): { get(): string; set(value: string): void } {
+function remembered(key: string): { get(): string; set(value: string): void } {
   let value = "";
   try {
     value = localStorage.getItem(key) ?? "";

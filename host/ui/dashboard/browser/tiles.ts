@@ -1,10 +1,10 @@
 // Every channel at a glance, grouped by bench and by folder.
 import { type Content, type Html, html } from "../../page/html.ts";
+import { counted } from "../../page/wording.ts";
 import type { Glance } from "../api.ts";
 import { ago, conditionOf, groupOf, matchesFilter } from "./condition.ts";
 import {
   CURRENT,
-  counted,
   isPhone,
   lamp,
   originTag,

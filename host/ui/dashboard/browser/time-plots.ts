@@ -2,26 +2,25 @@
 
 import { extent, type Range } from "../../../common/numbers.ts";
 import type { Trace } from "../../../runs/envelope.ts";
-import { type Content, Html, html } from "../../page/html.ts";
-import { columns, legend, note } from "../../page/parts.ts";
-import { lineChart, MARGIN, type Point } from "../../plots/chart.ts";
-import { timeAxis } from "../../plots/time-axis.ts";
-import type { DetailCell, Gap } from "../api.ts";
+import { type Canvas, figure, legend, type Named } from "../../page/figure.ts";
+import { type Content, type Html, html } from "../../page/html.ts";
+import { columns, note } from "../../page/parts.ts";
+import { MARGIN, type Point } from "../../plots/chart.ts";
+import { type Stretch, timeChart } from "../../plots/time-chart.ts";
+import type { DetailCell } from "../api.ts";
 import { isPhone, memo, QUANTITIES } from "./parts.ts";
 import { end_s, state } from "./state.ts";
 
-export interface Source {
-  name: string;
-  colour: string;
+interface Source extends Named {
   traces: DetailCell["traces"];
-  gaps: Gap[];
+  gaps: Stretch[];
 }
 
 export interface Panel {
   caption: string;
   decimals: number;
   leastSpan: number;
-  series: { colour: string; points: Trace; gaps: Gap[] }[];
+  series: { colour: string; points: Trace; gaps: Stretch[] }[];
 }
 
 const MARGIN_LEFT = 56;
@@ -48,21 +47,7 @@ export function cellPanels(sources: Source[]): Panel[] {
   }));
 }
 
-/** Nothing was measured in a gap, so no line crosses it. */
-function pieces(points: Trace, gaps: Gap[]): Trace[] {
-  const all: Trace[] = [];
-  let before_s = Number.NaN;
-  for (const point of points) {
-    const crosses = ({ from_s, to_s }: Gap): boolean =>
-      before_s < (from_s + to_s) / 2 && (from_s + to_s) / 2 <= point[0];
-    if (all.length === 0 || gaps.some(crosses)) all.push([]);
-    all.at(-1)?.push(point);
-    before_s = point[0];
-  }
-  return all;
-}
-
-function rangeOf(panels: Panel[]): Range {
+function shownRange(panels: Panel[]): Range {
   const { span } = state;
   if (span && "from_s" in span) return [span.from_s, span.to_s];
   const ends = panels.flatMap(({ series }) => series.map(({ points }) => points.at(-1)?.[0] ?? 0));
@@ -76,26 +61,13 @@ function panelWidth(): number {
   return Math.round(isPhone() ? page - 46 : (page - 114) / 2);
 }
 
-function panelFigure(panel: Panel, [from_s, to_s]: Range, width: number, stamp: string | undefined): Html {
-  const { x, label, place } = timeAxis([from_s, to_s], width);
-  const series = panel.series.flatMap(({ colour, points, gaps }) =>
-    pieces(points, gaps).map((piece) => ({ colour, points: piece.map(([t, y]): Point => [place(t), y]) })),
-  );
-  const shared = { x, width, marginLeft: MARGIN_LEFT };
-  const shaded = [...new Set(panel.series.flatMap(({ gaps }) => gaps))]
-    .filter((gap) => gap.to_s >= from_s && gap.from_s <= to_s)
-    .map((gap): Range => [place(Math.max(gap.from_s, from_s)), place(Math.min(gap.to_s, to_s))]);
-  const chart = lineChart(document, series, { label, leastSpan: panel.leastSpan, height: HEIGHT, shared, shaded });
-  const percent = (part: number, whole: number): string => `${((100 * part) / whole).toFixed(3)}%`;
+function panelFigure(canvas: Canvas, { caption, series, leastSpan }: Panel, range_s: Range, width: number): Html {
+  const chart = timeChart(series, { leastSpan, height: HEIGHT, frame: { range_s, width, marginLeft: MARGIN_LEFT } });
   const height = HEIGHT + MARGIN.top + MARGIN.bottom;
-  const inset = [
-    percent(MARGIN.top, height),
-    percent(MARGIN.right, width),
-    percent(MARGIN.bottom, height),
-    percent(MARGIN_LEFT, width),
-  ];
-  return html`<figure class="timed"><figcaption>${panel.caption}${stamp && html`<span class="stamp">${stamp}</span>`}</figcaption>
-<div class="plot">${new Html(chart.outerHTML)}<div class="area" style="inset:${inset.join(" ")}"><div class="cursor" data-keep></div></div></div></figure>`;
+  const shares = [MARGIN.top / height, MARGIN.right / width, MARGIN.bottom / height, MARGIN_LEFT / width];
+  const inset = shares.map((share) => `${(100 * share).toFixed(3)}%`).join(" ");
+  const area = html`<div class="area" style="inset:${inset}"><div class="cursor" data-keep></div></div>`;
+  return figure(canvas, caption, chart, area);
 }
 
 function spanButtons(): Html {
@@ -107,8 +79,8 @@ function spanButtons(): Html {
   return html`<div class="choices" role="group" aria-label="Stretch of time">${button("All", "", !span)}${lasts.map(([label, last_s]) => button(label, last_s, isLast(last_s)))}</div>`;
 }
 
-export function timeSection(all: Panel[], key: Source[], stamp: string | undefined, progress: number): Content {
-  const [from_s, to_s] = rangeOf(all);
+export function timeSection(canvas: Canvas, all: Panel[], key: Named[], progress: number): Content {
+  const [from_s, to_s] = shownRange(all);
   const within = (points: Trace): Trace => points.filter(([time_s]) => time_s >= from_s && time_s <= to_s);
   const panels = all
     .map((panel) => {
@@ -119,8 +91,8 @@ export function timeSection(all: Panel[], key: Source[], stamp: string | undefin
   Object.assign(shown, { panels, range_s: [from_s, to_s] });
   if (panels.length === 0 && !state.span) return false;
   const width = panelWidth();
-  const figures = memo("time", [panels, from_s, to_s, width, stamp], () =>
-    columns(panels.map((panel) => panelFigure(panel, [from_s, to_s], width, stamp))),
+  const figures = memo("time", [panels, from_s, to_s, width, canvas.stamp], () =>
+    columns(panels.map((panel) => panelFigure(canvas, panel, [from_s, to_s], width))),
   );
   const reading = progress < 1 && html`<small role="status">Reading the log: ${Math.floor(100 * progress)} %</small>`;
   const hasGaps = panels.some(({ series }) => series.some(({ gaps }) => gaps.length > 0));

@@ -1,9 +1,8 @@
-import { appendFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { LABEL } from "../../../../host/formats/bdf.ts";
 import { Lock } from "../../../../host/runs/lock.ts";
-import { clockTime, timeAxis } from "../../../../host/ui/plots/time-axis.ts";
 import { scratch } from "../../../cli.ts";
 import { COMPLETE } from "../../runs/sample-run.ts";
 import { sampleFolder, TWO_ARCS } from "../sample-folder.ts";
@@ -97,7 +96,15 @@ test("it tells a fault, a cut-off run, a lost link, a gap and a resumed run apar
     undefined,
     undefined,
   ]);
-  expect((await detail("live")).gaps).toEqual([gap]);
+  expect((await detail("live")).events.at(-1)?.detail).toEqual({ gap });
+});
+
+test("a run of a later version says what to do", async () => {
+  const { root, glance, detail } = await served();
+  const path = join(sampleFolder(join(root, "newer"), { rows: 3 }), "run.json");
+  writeFileSync(path, readFileSync(path, "utf8").replace('"format": 1', '"format": 2'));
+  await glance("newer");
+  expect((await detail("newer")).problems).toEqual([expect.stringMatching(/^run\.json.*Update cellrig/)]);
 });
 
 test("a spike of one row shows in a long log, and a stretch of it has every row", async () => {
@@ -139,7 +146,7 @@ test("a bench's runs are live by its word, and one that refuses stops is named",
   for (const bench of ["open", "shut", "away"])
     writeFileSync(join(sampleFolder(join(root, bench, "r"), { rows: 3 }), "events.jsonl"), "");
   const stateOf = (folder: string) => {
-    const bench = /(\w+)\/r$/.exec(folder)?.[1];
+    const bench = /(\w+)[\\/]r$/.exec(folder)?.[1];
     return bench
       ? { bench, online: bench !== "away", live: bench !== "away", canStop: bench === "open", behind_B: 0 }
       : undefined;
@@ -151,12 +158,4 @@ test("a bench's runs are live by its word, and one that refuses stops is named",
   const failed = [{ id: "shut/r", message: expect.stringContaining("--allow-remote-stop") }];
   expect(await post("/api/stop-all")).toEqual({ asked: ["open/r"], failed });
   expect(stop).toHaveBeenCalledOnce();
-});
-
-test("a minute of the fortieth day has a readable axis", () => {
-  const from_s = 40 * 86_400 + 3 * 3600 + 12 * 60 + 10;
-  const { label, x } = timeAxis([from_s, from_s + 60], 540);
-  expect(label).toBe("Test time after 40 d 3:12:00 / s");
-  expect(x.ticks).toEqual([10, 20, 30, 40, 50, 60, 70]);
-  expect([clockTime(59.996, 2), clockTime(3599.6)]).toEqual(["0:01:00.00", "1:00:00"]);
 });
