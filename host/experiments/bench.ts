@@ -1,14 +1,12 @@
 // A board with its rig and cells: what every experiment is given. Only this file knows which board it is.
-import { Command, Fault, MAX_PAYLOAD_BYTES, Refusal } from "../../assembly/firmware/protocol.ts";
-import { BoardError, InputError } from "../common/errors.ts";
-import { sha256 } from "../common/sha256.ts";
+
+import { Command, Fault } from "../../assembly/firmware/protocol.ts";
 import type { Cell } from "../formats/cell.ts";
 import { formatDuration } from "../formats/quantity.ts";
 import type { Rig } from "../formats/rigs.ts";
 import { BEAGLEBONE } from "../link/beaglebone/system.ts";
 import { Board, type LinkLost } from "../link/board.ts";
 import { openBoard } from "../link/find-board.ts";
-import { unpackWords } from "../link/framing.ts";
 import type { Identity } from "../link/identity.ts";
 import type { Injection } from "../runner/injections.ts";
 import { isSimulatedBoard } from "../runner/simulated-boards.ts";
@@ -16,12 +14,14 @@ import { isSimulatedId } from "../runner/simulated-id.ts";
 import type { SimulationSpec } from "../runner/simulation.ts";
 import { Simulator } from "../runner/simulator.ts";
 import type { Lock } from "../runs/lock.ts";
-import { firmwareFor, kernelImage } from "../toolchain/image.ts";
+import { firmwareFor } from "../toolchain/image.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
 import { openBeagleBone } from "./beaglebone/open.ts";
 import { claimBoard } from "./board-claim.ts";
 import { forgetFault, Latched, recallFault, rememberFault } from "./fault-memory.ts";
 import { type NamedFault, nameFault } from "./faults.ts";
+import { helloOnce } from "./hello-once.ts";
+import { putKernel } from "./put-kernel.ts";
 import { openSameBoard, reconnect } from "./reconnect.ts";
 
 export interface BenchOptions<R extends Rig = Rig> {
@@ -183,40 +183,7 @@ export class Bench<R extends Rig = Rig> {
 export async function boardKind(board: string, ports?: string[]): Promise<string> {
   if (isSimulatedBoard(board)) return board === "pico-emu" ? "pico" : board;
   if (board === BEAGLEBONE) return board;
-  const transport = await openBoard(board, ports);
-  try {
-    return (await new Board(transport).hello()).kind;
-  } finally {
-    await transport.close();
-  }
+  return (await helloOnce(await openBoard(board, ports))).kind;
 }
 
-/** Builds `kernel` for a board with an open session, loads it, and has the board confirm it. Returns the image's size. */
-export async function putKernel(board: Board, { kind, kernelHash }: Identity, kernel: Kernel): Promise<number> {
-  const subject = `The board on ${board.transport.name}`;
-  const image = await kernelImage(kernel, kind).catch((error: unknown) => {
-    if (!(error instanceof InputError) || kind === "beaglebone" || kernelHash === kernel.hash) throw error;
-    throw new InputError(
-      `${subject} does not hold the kernel ${kernel.name}, and it cannot be built for that board here. ${error.message} A .uf2 file that was built elsewhere can be flashed without a compiler.`,
-    );
-  });
-  await loadImage(board, image);
-  if ((await board.hello()).kernelHash === kernel.hash) return image.length;
-  throw new BoardError(`${subject} took the kernel ${kernel.name}, but reports another. Restart it, and try again.`);
-}
-
-export async function loadImage(board: Board, image: Uint8Array): Promise<void> {
-  const send = async (command: Command, words: number[]): Promise<void> => {
-    const { refusal } = await board.command(command, 0, words);
-    if (refusal === Refusal.None) return;
-    throw new BoardError(
-      `The board on ${board.transport.name} did not take the kernel (${Refusal[refusal]}). Put this version's firmware on it with \`cellrig flash eis --board DRIVE\`.`,
-    );
-  };
-  await send(Command.LoadBegin, [image.length]);
-  const chunkBytes = MAX_PAYLOAD_BYTES - 4;
-  for (let at = 0; at < image.length; at += chunkBytes) {
-    await send(Command.LoadData, unpackWords(image.subarray(at, at + chunkBytes)));
-  }
-  await send(Command.LoadEnd, unpackWords(Buffer.from(sha256(image), "hex")));
-}
+export { loadImage, putKernel } from "./put-kernel.ts";

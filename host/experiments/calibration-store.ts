@@ -1,15 +1,14 @@
 import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import type { ZodType } from "zod";
-import { BoardError, InputError, messageOf } from "../common/errors.ts";
+import { InputError, messageOf } from "../common/errors.ts";
 import { homePath } from "../common/home.ts";
 import { sha256 } from "../common/sha256.ts";
 import { readJson } from "../formats/document.ts";
 import type { Bench } from "./bench.ts";
-import { Faulted, type Session } from "./session.ts";
 
 /** What every calibration file says of itself. */
-interface Heading {
+export interface Heading {
   format: 1;
   board_id: string;
   rig: string;
@@ -24,11 +23,12 @@ export class CalibrationStore<T extends Heading> {
 
   /** `sensors` are the rig's settings that a calibration depends on. `misfit` says what else a file is for, if so. */
   constructor(
-    { identity, options, simulated }: Bench,
+    readonly bench: Bench,
     sensors: unknown,
     readonly schema: ZodType<T>,
     readonly misfit: (calibration: T) => string | false = () => false,
   ) {
+    const { identity, options, simulated } = bench;
     const sensors_hash = sha256(JSON.stringify(sensors)).slice(0, 12);
     this.heading = { format: 1, board_id: identity.id, rig: options.rig.name, sensors_hash, simulated };
     this.#path = homePath("calibrations", `${identity.id}-${sensors_hash}-${options.cells.length}.json`);
@@ -64,17 +64,4 @@ export class CalibrationStore<T extends Heading> {
     }
     return path;
   }
-}
-
-/** For a simulated rig, ahead of one run. `measure` gives undefined, or throws Faulted, once the session has a fault. */
-export async function calibrateOnce<T>(session: Session, measure: () => Promise<T | undefined>): Promise<T> {
-  try {
-    const calibration = await measure();
-    if (calibration) return calibration;
-  } catch (error) {
-    if (!(error instanceof Faulted)) throw error;
-  } finally {
-    await session.stop();
-  }
-  throw new BoardError(`Calibration failed (${session.fault?.name}). ${session.fault?.message}`);
 }

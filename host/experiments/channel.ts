@@ -1,4 +1,5 @@
 // An ADC channel as the host knows it: how codes map to values, and the limits that the board must keep.
+import { clamp, extent, type Range } from "../common/numbers.ts";
 import type { Sensor } from "../formats/boost-rig.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 
@@ -52,16 +53,15 @@ export const codeOf = (channel: Channel, value: number): number => channel.zero_
 export const isOnRail = (code: number, adcCodes: number): boolean => code < RAIL_CODES || code >= adcCodes - RAIL_CODES;
 
 /** The lowest and highest value that the ADC can tell. */
-export function rangeOf(channel: Channel, adcCodes: number): [number, number] {
-  const ends = [RAIL_CODES, adcCodes - 1 - RAIL_CODES].map((code) => toValue(channel, code));
-  return [Math.min(...ends), Math.max(...ends)];
+export function rangeOf(channel: Channel, adcCodes: number): Range {
+  return extent([RAIL_CODES, adcCodes - 1 - RAIL_CODES].map((code) => toValue(channel, code)));
 }
 
 /** The words of a Limit command. A finite limit beyond the ADC's range moves to its end, where it can still be seen. */
 export function limitWords(channel: Channel, adcCodes: number, frame_s: number): number[] {
   const ends = [channel.low, channel.high].map(({ value }) => {
     const margin = Number.isFinite(value) ? RAIL_CODES : 0;
-    return Math.min(Math.max(codeOf(channel, value), margin), adcCodes - 1 - margin);
+    return clamp(codeOf(channel, value), margin, adcCodes - 1 - margin);
   });
   const low = Math.ceil(Math.min(...ends));
   const high = Math.max(Math.floor(Math.max(...ends)), low);

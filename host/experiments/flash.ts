@@ -1,15 +1,17 @@
 // Puts a kernel on a board: for keeps through its BOOTSEL drive, or into its RAM through a port.
-import { existsSync, statSync } from "node:fs";
+
+import { existsSync } from "node:fs";
 import { extname } from "node:path";
 import { InputError, quoted } from "../common/errors.ts";
+import { isFolder } from "../common/file-status.ts";
 import { Board } from "../link/board.ts";
 import { checkDrive, copyToDrive } from "../link/bootsel.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";
 import type { Lock } from "../runs/lock.ts";
 import { loadKernel } from "../toolchain/kernel.ts";
 import { readUf2 } from "../toolchain/uf2-file.ts";
-import { putKernel } from "./bench.ts";
 import { claimBoard } from "./board-claim.ts";
+import { putKernel } from "./put-kernel.ts";
 
 export interface Flashed {
   board: string;
@@ -56,9 +58,10 @@ async function toPort(source: string, port: string): Promise<Flashed> {
 
 /** `source` is a built-in kernel's name, or a .ts, .wasm or .uf2 file. */
 export async function flash(source: string, target: string): Promise<Flashed> {
-  if (existsSync(target)) return statSync(target).isDirectory() ? toDrive(source, target) : toPort(source, target);
-  // Windows's ports are not files.
-  if (/^(\\\\\.\\)?COM\d+$/i.test(target) || isBoardId(target)) return toPort(source, target);
+  // Windows's ports are not files, and even looking at one as a file opens it.
+  if (/^(\\\\\.\\)?COM\d+$/i.test(target)) return toPort(source, target);
+  if (isFolder(target)) return toDrive(source, target);
+  if (existsSync(target) || isBoardId(target)) return toPort(source, target);
   throw new InputError(
     `--board: there is no port or drive ${quoted(target, 300)}. Plug the board in, with BOOTSEL held for its drive, and find it with \`cellrig boards\`.`,
   );

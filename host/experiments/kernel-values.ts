@@ -14,6 +14,13 @@ export interface TelemetryValues {
 
 const WORDS_IN_COMMAND = MAX_PAYLOAD_BYTES / 4 - 1;
 
+export const hasField = (struct: Struct | undefined, name: string): boolean =>
+  struct?.fields.some((field) => field.name === name) ?? false;
+
+/** For JSON, whose numbers cannot hold 64 bits. */
+export const valueTexts = (values: Values): Record<string, string> =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, `${value}`]));
+
 function wordsOf(kernel: Kernel, field: Field, value: number | bigint): number[] {
   const whole = typeof value === "bigint" ? value : BigInt(Math.round(value));
   const bits = 8 * bytesOf(field);
@@ -26,7 +33,7 @@ function wordsOf(kernel: Kernel, field: Field, value: number | bigint): number[]
 /** Parameters that are neighbours in memory go in one command, and so change together. */
 export function encodeParameters(kernel: Kernel, values: Values): { offset: number; words: number[] }[] {
   const { fields } = kernel.manifest.parameters;
-  const unknown = Object.keys(values).find((name) => !fields.some((field) => field.name === name));
+  const unknown = Object.keys(values).find((name) => !hasField(kernel.manifest.parameters, name));
   if (unknown !== undefined) {
     const known = fields.map(({ name }) => name);
     const meant = likelyMeant(unknown, known);

@@ -1,4 +1,5 @@
 // Finding a board again after its link has dropped. docs/recovery.md gives the reasons for the waits.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { BoardError, InputError, Interrupted } from "../common/errors.ts";
 import { formatDuration } from "../formats/quantity.ts";
@@ -6,6 +7,7 @@ import { Board, LinkLost } from "../link/board.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";
 import type { Identity } from "../link/identity.ts";
 import type { Transport } from "../link/transport.ts";
+import { WALL_CLOCK } from "../runner/clock.ts";
 
 /** Soon at first, while the lease may still be saved. */
 const FIRST_PAUSE_S = 0.05;
@@ -21,8 +23,6 @@ export interface Search {
   wait_s: number;
   signal: AbortSignal;
 }
-
-const wall_s = (): number => performance.now() / 1000;
 
 /** The board that answers there, which `board` is then connected to. */
 async function greet(board: Board, name: string, ports: string[] | undefined): Promise<Identity | undefined> {
@@ -60,20 +60,20 @@ export async function openSameBoard(name: string, { id, ports }: Partial<Search>
 export async function reconnect(board: Board, loss: LinkLost, search: Search): Promise<Identity> {
   const { id, ports, wait_s, signal } = search;
   const port = board.transport.name;
-  const start_s = wall_s();
+  const start_s = WALL_CLOCK.now_s();
   let [searched_s, stranger] = [start_s, ""];
-  while (!signal.aborted && wall_s() - start_s < wait_s) {
+  while (!signal.aborted && WALL_CLOCK.now_s() - start_s < wait_s) {
     const here = await greet(board, port, ports);
     if (here?.id === id) return here;
     if (here) stranger = ` Another board, ${here.id}, is on ${port} now.`;
     await board.transport.close();
     const searchDue_s = searched_s + Math.min(FIRST_SEARCH_S + (searched_s - start_s) / 10, RAREST_SEARCH_S);
-    if (wall_s() >= searchDue_s && !signal.aborted) {
+    if (WALL_CLOCK.now_s() >= searchDue_s && !signal.aborted) {
       const elsewhere = await greet(board, id, ports);
       if (elsewhere?.id === id) return elsewhere;
-      searched_s = wall_s();
+      searched_s = WALL_CLOCK.now_s();
     }
-    const pause_s = Math.min(FIRST_PAUSE_S + (wall_s() - start_s) / 20, LONGEST_PAUSE_S);
+    const pause_s = Math.min(FIRST_PAUSE_S + (WALL_CLOCK.now_s() - start_s) / 20, LONGEST_PAUSE_S);
     await sleep(1000 * pause_s, undefined, { signal }).catch(() => {});
   }
   if (signal.aborted) throw new Interrupted();

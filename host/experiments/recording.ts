@@ -1,18 +1,17 @@
 // Runs an experiment on a session and keeps its run folder. However it ends, the rig is stopped first.
-import { PROTOCOL_VERSION } from "../../assembly/firmware/protocol.ts";
-import { ABI_VERSION } from "../../assembly/sdk/abi.ts";
+
 import { BoardError, Interrupted } from "../common/errors.ts";
-import { packageVersion } from "../common/package-path.ts";
 import { type Column, LABEL } from "../formats/bdf.ts";
 import { formatDuration } from "../formats/quantity.ts";
 import { LinkLost } from "../link/board.ts";
 import type { TruthRow } from "../runner/simulation.ts";
 import type { CsvValue } from "../runs/csv-line.ts";
 import { LOAD_TRUTH_FILE } from "../runs/layout.ts";
-import { type RunDescription, RunFolder, type RunResult, StorageError } from "../runs/run-folder.ts";
+import { RunFolder, type RunResult, StorageError } from "../runs/run-folder.ts";
 import { Latched } from "./fault-memory.ts";
 import type { NamedFault } from "./faults.ts";
 import { QueuedTables } from "./queued-tables.ts";
+import { describeRun, type OwnDescription } from "./run-description.ts";
 import { Faulted, type Reading, type Session } from "./session.ts";
 
 export type CellRow = Partial<Record<Column, number>>;
@@ -23,7 +22,7 @@ export interface RunOutcome extends RunResult {
   simulated: boolean;
 }
 
-export interface RunPlan extends Pick<RunDescription, "command" | "settings" | "calibration"> {
+export interface RunPlan extends OwnDescription {
   /** Each cell's voltage, current and temperature in a reading. An experiment without it logs the cells itself. */
   cellRows?(values: number[]): CellRow[];
   /** The last chance to write, once the rig is stopped. Returns the time of the last row. */
@@ -43,6 +42,7 @@ export class Recording {
   readonly #net_Ah: number[] = [];
   /** True values wait for the board's records of the same time, so that a crash leaves both files at one point. */
   readonly #truth: TruthRow[] = [];
+  readonly #warned = new Set<string>();
   #earlierTiming: RunResult["timing"] = { frames: 0, overruns: 0 };
 
   private constructor(
@@ -50,7 +50,7 @@ export class Recording {
     readonly plan: RunPlan,
   ) {
     const { options, simulator } = session.bench;
-    this.#folder = plan.folder ?? RunFolder.create(options.out, describe(session, plan));
+    this.#folder = plan.folder ?? RunFolder.create(options.out, describeRun(session, plan));
     this.#folder.lock.onStopRequest = () => {
       if (!options.signal.aborted) this.info("Another program asked the run to stop.");
       session.bench.interrupt();
@@ -151,6 +151,17 @@ export class Recording {
     this.withFolder((folder) => folder.event(this.session.time_s, "warning", message, detail));
   }
 
+  /** Only the first of each `kind` in a run. */
+  warnOnce(kind: string, message: string): void {
+    if (!this.#warned.has(kind)) this.warn(message);
+    this.#warned.add(kind);
+  }
+
+  /** `fault` may be one that the board latched, which has no times. */
+  noteFault(time_s: number, fault: NamedFault): void {
+    this.withFolder((folder) => folder.event(time_s, "fault", fault.message, { ...fault }));
+  }
+
   readonly #onLink = (link: "lost" | "back", message: string): void => {
     const timed = `At ${formatDuration(this.session.time_s)}: ${message}`;
     this.session.bench.options.warn(timed);
@@ -198,10 +209,9 @@ export class Recording {
     const timing = this.#timing();
     if (!fault && !isLinked && stopped_s === undefined)
       this.warn("The board could not be told to stop. If it still has power, its lease shuts it down.");
-    if (latched && fault && latched.name !== fault.name)
-      this.withFolder((folder) => folder.event(this.session.time_s, "fault", latched.message, { ...latched }));
+    if (latched && fault && latched.name !== fault.name) this.noteFault(this.session.time_s, latched);
     const lateness_s = bench.options.realtime ? bench.simulator?.worstLateness_s : undefined;
-    if (fault) this.withFolder((folder) => folder.event(fault.at_s, "fault", fault.message, { ...fault }));
+    if (fault) this.noteFault(fault.at_s, fault);
     const result: RunResult = {
       status: fault ? "faulted" : interrupted ? "interrupted" : "complete",
       board_time_s: time_s,
@@ -217,29 +227,4 @@ export class Recording {
 function faultOf(error: BoardError): NamedFault {
   if (error instanceof Latched) return { name: error.fault.name, message: error.message };
   return { name: error instanceof LinkLost ? "link-lost" : "refused", message: error.message };
-}
-
-function describe(session: Session, { command, settings, calibration }: RunPlan): RunDescription {
-  const { options, identity, simulated, simulator } = session.bench;
-  return {
-    command,
-    settings: { ...settings, ...(simulator && simulationSettings(session)) },
-    board: { name: options.board, kind: simulator ? options.board : identity.kind, id: identity.id },
-    simulated,
-    kernel: { name: session.kernel.name, hash: session.kernel.hash },
-    rig: options.rig,
-    cells: options.cells.map((cell) => ({ ...cell })),
-    calibration,
-    versions: {
-      cellrig: packageVersion(),
-      node: process.versions.node,
-      link: PROTOCOL_VERSION,
-      kernel_abi: ABI_VERSION,
-    },
-  };
-}
-
-function simulationSettings({ bench: { options } }: Session): Record<string, unknown> {
-  const inject = options.injections.map(({ fault, at_s }) => `${fault}@${at_s}`);
-  return { soc: options.socs, seed: options.seed, realtime: options.realtime, inject };
 }

@@ -1,8 +1,8 @@
-// Checks of a board and its readings that the converter rigs share, before anything is energised.
+// Checks of a board and its readings that the rigs share, before anything is energised.
 import type { Wiring } from "../../assembly/firmware/protocol.ts";
-import { InputError } from "../common/errors.ts";
-import type { Bench } from "./bench.ts";
-import { type Channel, rangeOf, show } from "./channel.ts";
+import { BoardError, InputError } from "../common/errors.ts";
+import type { Bench, BenchOptions } from "./bench.ts";
+import { type Channel, codeOf, rangeOf, show } from "./channel.ts";
 import type { Session } from "./session.ts";
 
 /** Less than any cell, and more than an offset. */
@@ -18,19 +18,36 @@ export function checkBoard({ identity, options: { rig } }: Bench, wiring: Wiring
   }
 }
 
-export function checkAtRest(session: Session, channel: Channel, value: number): void {
+/** For a reading that is too low, and for one that is too high. */
+export type Remedies = [low: string, high: string];
+
+const usualRemedies = ({ unit }: Channel): Remedies =>
+  unit === "V"
+    ? ["The cell is empty: charge it first.", "Check --cell and the rig's voltage gain."]
+    : ["Let the cell warm up, or check the sensor.", "Let the cell cool down."];
+
+export function checkAtRest(
+  session: Session,
+  channel: Channel,
+  value: number,
+  [tooLow, tooHigh] = usualRemedies(channel),
+): void {
+  const fault = channel.diagnose?.(Math.round(codeOf(channel, value)));
+  if (fault) throw new BoardError(`${fault.message} Nothing was energised. (${fault.name})`);
   const reads = `At rest, ${channel.label} reads ${show(channel, value)}`;
-  if (channel.unit === "V" && value < NO_CELL_V) {
+  if (channel.unit === "V" && value < NO_CELL_V)
     throw new InputError(`${reads}. Connect the cell and its sense leads, and check its polarity.`);
-  }
-  if (value < channel.low.value) {
-    const remedy =
-      channel.unit === "V" ? "The cell is empty: charge it first." : "Let the cell warm up, or check the sensor.";
-    throw new InputError(`${reads}, below its limit of ${show(channel, channel.low.value)}. ${remedy}`);
-  }
-  const highest = Math.min(channel.high.value, rangeOf(channel, session.bench.identity.adcCodes)[1]);
-  if (value > highest) {
-    const remedy = channel.unit === "V" ? "Check --cell and the rig's voltage gain." : "Let the cell cool down.";
-    throw new InputError(`${reads}, above its limit of ${show(channel, highest)}. ${remedy}`);
-  }
+  if (value < channel.low.value)
+    throw new InputError(`${reads}, below its limit of ${show(channel, channel.low.value)}. ${tooLow}`);
+  const highest = Math.min(channel.high.value, rangeOf(channel, session.adcCodes)[1]);
+  if (value > highest) throw new InputError(`${reads}, above its limit of ${show(channel, highest)}. ${tooHigh}`);
+}
+
+/** For a rig that has no thermometer on the cells, so that only its thermal switches guard them. */
+export function warnOfDelicateCell({ cells, warn }: BenchOptions, switch_degC: number): void {
+  const delicate = cells.find(({ limits }) => limits.max_degC < switch_degC);
+  if (!delicate) return;
+  warn(
+    `No thermometer is read on this rig, and its thermal switch opens at ${switch_degC} °C, so nothing keeps ${delicate.name} under its ${delicate.limits.max_degC} °C.`,
+  );
 }

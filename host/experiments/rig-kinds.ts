@@ -1,21 +1,13 @@
 // What the commands that work on any rig need to know of each kind.
+
 import { MAX_BRANCHES } from "../../assembly/balance/layout.ts";
 import { MAX_SERIES_CELLS } from "../formats/boost-rig.ts";
 import type { Rig, RigKind, RigOf } from "../formats/rigs.ts";
 import type { Bench } from "./bench.ts";
-import { openAtRest } from "./boost/rest.ts";
-import { boostRows, energise } from "./boost/setup.ts";
+import { readyBoost } from "./boost/ready.ts";
 import { readyBuck } from "./buck/ready.ts";
-import { boostStore } from "./eis/calibration-store.ts";
 import { readyLinear } from "./linear/ready.ts";
-import type { RunPlan } from "./recording.ts";
-import type { Session } from "./session.ts";
-
-/** A rig that has been checked at rest, with any kernel on its board. */
-export interface ReadyRig extends Pick<RunPlan, "calibration" | "cellRows"> {
-  session: Session;
-  energise(): Promise<void>;
-}
+import type { ReadyRig } from "./ready-rig.ts";
 
 interface KindFacts<R extends Rig> {
   /** The built-in kernel and cells, for when none is named. */
@@ -26,21 +18,7 @@ interface KindFacts<R extends Rig> {
 }
 
 export const RIG_KINDS: { [Kind in RigKind]: KindFacts<RigOf<Kind>> } = {
-  boost: {
-    kernel: "eis",
-    cells: ["panasonic-18650pf"],
-    mostCells: MAX_SERIES_CELLS,
-    async ready(bench) {
-      const calibration = boostStore(bench).find() ?? null;
-      const session = await openAtRest(bench, bench.options.kernel, "cells", calibration);
-      return {
-        session,
-        calibration,
-        cellRows: boostRows(bench.options.cells.length),
-        energise: () => energise(session),
-      };
-    },
-  },
+  boost: { kernel: "eis", cells: ["panasonic-18650pf"], mostCells: MAX_SERIES_CELLS, ready: readyBoost },
   linear: { kernel: "cycler", cells: ["panasonic-18650pf"], mostCells: 1, ready: readyLinear },
   buck: {
     kernel: "balance",

@@ -120,6 +120,10 @@ export class Session<R extends Rig = Rig> {
     return { session: this.#number ?? 0, origin_s: this.origin_s, arm_frame: this.#armFrame, zero_codes };
   }
 
+  get adcCodes(): number {
+    return this.setup.adcCodes ?? this.bench.identity.adcCodes;
+  }
+
   /** False once the link is lost for good, or the board has gone on to another session. */
   get isLinked(): boolean {
     return this.bench.board.session === this.#number;
@@ -162,7 +166,7 @@ export class Session<R extends Rig = Rig> {
 
   /** Gives the board a channel's limits as they now stand. */
   async applyLimits(channel: Channel): Promise<void> {
-    const words = limitWords(channel, this.#adcCodes, this.frame_s);
+    const words = limitWords(channel, this.adcCodes, this.frame_s);
     await this.#command(Command.Limit, this.setup.channels.indexOf(channel), words);
   }
 
@@ -227,10 +231,6 @@ export class Session<R extends Rig = Rig> {
     while ((this.#row?.frame ?? 0) <= frame) await this.bench.board.poll();
   }
 
-  get #adcCodes(): number {
-    return this.setup.adcCodes ?? this.bench.identity.adcCodes;
-  }
-
   #check(): void {
     if (this.fault) throw new Faulted(`${this.fault.message} (${this.fault.name})`);
     if (this.bench.options.signal.aborted) throw new Interrupted();
@@ -279,7 +279,7 @@ export class Session<R extends Rig = Rig> {
     this.#status = status;
     if (status.mode === Mode.Ended) this.stopped_s ??= this.#timeOf(status.safeFrame);
     if (status.fault === Fault.None || this.latched) return;
-    this.latched = describeFault(status, { ...this.setup, adcCodes: this.#adcCodes });
+    this.latched = describeFault(status, { ...this.setup, adcCodes: this.adcCodes });
     if (status.fault !== Fault.Lease) this.bench.rememberFault(this.latched);
     this.fault ??= {
       ...this.latched,

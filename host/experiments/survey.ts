@@ -1,13 +1,14 @@
 // Finds out what is on the serial ports. A greeting changes nothing on a board of ours, but it is bytes sent to
 // an unknown device, so a modem, a console or a built-in port gets none unless it is named.
+
 import { Fault, Mode } from "../../assembly/firmware/protocol.ts";
 import { BoardError, InputError, messageOf } from "../common/errors.ts";
-import { Board } from "../link/board.ts";
 import type { Identity } from "../link/identity.ts";
 import { deviceOf } from "../link/ports.ts";
 import { listPorts, SerialTransport } from "../link/serial.ts";
 import { isSimulatedId } from "../runner/simulated-id.ts";
 import { nameFault } from "./faults.ts";
+import { helloOnce } from "./hello-once.ts";
 
 export interface FoundBoard {
   kind: string;
@@ -41,16 +42,12 @@ export function foundBoard({ kind, id, mode, fault, kernelHash }: Identity): Fou
   };
 }
 
-async function greet(path: string): Promise<Pick<FoundPort, "board" | "problem">> {
-  let transport: SerialTransport | undefined;
+async function surveyPort(path: string): Promise<Pick<FoundPort, "board" | "problem">> {
   try {
-    transport = await SerialTransport.open(path);
-    return { board: foundBoard(await new Board(transport).hello()), problem: null };
+    return { board: foundBoard(await helloOnce(await SerialTransport.open(path))), problem: null };
   } catch (error) {
     if (!(error instanceof BoardError || error instanceof InputError)) throw error;
     return { board: null, problem: error.message };
-  } finally {
-    await transport?.close();
   }
 }
 
@@ -71,7 +68,7 @@ export async function surveyPorts(
       // udev gives a PCI serial card a vendor too.
       const isUsb = vendorId !== undefined && !/\/ttyS\d+$/.test(device);
       const greeted = named.includes(path) || (greetUsb && isUsb);
-      const answer = greeted ? await greet(path) : { board: null, problem: null };
+      const answer = greeted ? await surveyPort(path) : { board: null, problem: null };
       return { path, usb: isUsb ? `${vendorId}:${productId}` : null, manufacturer, greeted, ...answer };
     }),
   );

@@ -6,7 +6,7 @@ import { InputError } from "../../host/common/errors.ts";
 import { runBalance } from "../../host/experiments/balance/balance.ts";
 import { characterize } from "../../host/experiments/balance/characterize.ts";
 import { runVoltageSteps } from "../../host/experiments/balance/voltage-steps.ts";
-import { calibrateBuck } from "../../host/experiments/buck/calibrate.ts";
+import { runBuckCalibration } from "../../host/experiments/buck/calibrate.ts";
 import { runKernel } from "../../host/experiments/kernel-run/run.ts";
 import { ocvAt, readCell } from "../../host/formats/cell.ts";
 import { loadLaw } from "../../host/toolchain/law.ts";
@@ -180,7 +180,7 @@ describe("what the rig cannot do is refused before it is energised", () => {
 
 it("calibrates every channel to within the reference's tolerance, and uses what it stored", async () => {
   const options = await buckOptions(SOCS, { seed: 21 });
-  const { calibration } = await calibrateBuck(options);
+  const { calibration } = await runBuckCalibration(options);
   expect(Math.max(...calibration!.gains.map((gain) => Math.abs(gain - 1)))).toBeGreaterThan(0.005);
   const even = await buckOptions([0.8, 0.8, 0.8, 0.8], { seed: 21, cells: paperCells() });
   const { run } = await runBalance(even, balanceRequest({ duration_s: 2 }));

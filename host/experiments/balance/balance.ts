@@ -1,7 +1,7 @@
 // Holds a load's power on parallel cells under a balancing law, until their mean SOC is down to a target.
 import { BranchState, type Law } from "../../../assembly/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
-import { sum } from "../../common/numbers.ts";
+import { mean, sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { ocvAt } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
@@ -43,7 +43,7 @@ const STATES = ["live", "cut-off", "dropped-out"] as const;
 /** A cell whose branch has dropped out would hold the mean up for ever. */
 function meanSoc({ branches }: Report): number {
   const counted = branches.filter(({ state }) => state !== BranchState.DroppedOut);
-  return sum(counted.map(({ soc }) => soc)) / counted.length;
+  return mean(counted.map(({ soc }) => soc));
 }
 
 function planEnd(session: Session<BuckRig>, { power_W, until_soc }: BalanceRequest): number {
@@ -51,8 +51,7 @@ function planEnd(session: Session<BuckRig>, { power_W, until_soc }: BalanceReque
   const power = formatQuantity(power_W, "W");
   const load_V = Math.sqrt(power_W * r_ohm);
   checkLoad(session, load_V, `--power: ${power}`, (each_V) => formatQuantity(each_V ** 2 / r_ohm, "W"));
-  const socs = restingSocs(session);
-  const start = sum(socs) / socs.length;
+  const start = mean(restingSocs(session));
   const lowest = Math.ceil(100 * lowestMeanSoc(session, load_V)) / 100;
   const end = until_soc ?? Math.max(DEFAULT_UNTIL_SOC, Math.min(lowest, start - 0.001));
   if (end >= start) {
@@ -88,13 +87,13 @@ export function runBalance(options: BenchOptions<BuckRig>, request: BalanceReque
           `The OCV curve is nearly flat where cell ${flat.join(", ")} rests, so its SOC may start several points out.`,
         );
       }
-      let [start, mean] = [Number.NaN, Infinity];
+      let [start, now] = [Number.NaN, Infinity];
       log = new BalanceLog(session, recording, power_W);
       log.onReport = (report) => {
-        mean = meanSoc(report);
-        if (Number.isNaN(start)) start = mean;
-        const done = Math.max((start - mean) / (start - until_soc), report.time_s / duration_s);
-        request.onProgress(done, 1 - done, `mean SOC ${mean.toFixed(3)}`);
+        now = meanSoc(report);
+        if (Number.isNaN(start)) start = now;
+        const done = Math.max((start - now) / (start - until_soc), report.time_s / duration_s);
+        request.onProgress(done, 1 - done, `mean SOC ${now.toFixed(3)}`);
       };
       await startBalancer(session, {
         load_mW: 1000 * power_W,
@@ -104,8 +103,8 @@ export function runBalance(options: BenchOptions<BuckRig>, request: BalanceReque
         broken_links: brokenLinks.reduce((bits, link) => bits | (1 << (link - 1)), 0),
       });
       const last_s = duration_s - 1.5 * row_s;
-      await session.until(() => mean <= until_soc || session.time_s >= last_s, last_s);
-      if (!(mean <= until_soc)) await session.watchClock(duration_s);
+      await session.until(() => now <= until_soc || session.time_s >= last_s, last_s);
+      if (!(now <= until_soc)) await session.watchClock(duration_s);
     });
     const branches = log?.report?.branches ?? [];
     return {

@@ -1,12 +1,14 @@
 // The host's hold on the balance kernel: what it must be told of the rig and the cells, and what it reports.
+
 import { BranchChannel, type BranchState, Failure } from "../../../assembly/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
+import { clamp } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { loss_ohm, outputLimit_A } from "../buck/model.ts";
 import { channelOf, LOAD_CHANNEL } from "../buck/setup.ts";
 import type { Channel } from "../channel.ts";
-import type { TelemetryValues, Values } from "../kernel-values.ts";
+import { hasField, type TelemetryValues, type Values } from "../kernel-values.ts";
 import type { Session } from "../session.ts";
 import { cellSettings, ocvKnots, q12, TICK_S } from "./cell-settings.ts";
 
@@ -35,8 +37,7 @@ const FAILURES = {
 };
 
 export function isBalanceKernel({ manifest }: Kernel): boolean {
-  const has = (fields: { name: string }[] = [], field: string): boolean => fields.some(({ name }) => name === field);
-  return has(manifest.parameters.fields, "described") && has(manifest.telemetry.row?.fields, "soc_ppm");
+  return hasField(manifest.parameters, "described") && hasField(manifest.telemetry.row, "soc_ppm");
 }
 
 export function checkBalanceKernel(kernel: Kernel): void {
@@ -46,7 +47,7 @@ export function checkBalanceKernel(kernel: Kernel): void {
   );
 }
 
-function scaleOf(name: string, session: Session<BuckRig>, index: number): Values {
+function channelSettings(name: string, session: Session<BuckRig>, index: number): Values {
   const { zero_code, codes_per_unit } = session.setup.channels[index] as Channel;
   return { [`${name}_zero_q8`]: 256 * zero_code, [`${name}_gain_q16`]: (1000 * 65536) / codes_per_unit };
 }
@@ -58,7 +59,7 @@ function loopSettings({ bench, frame_s }: Session<BuckRig>): Values {
   const bus_ohm = cells.length * rig.load.r_ohm + sense_ohm;
   const lag_s = (output_F * bus_ohm) / 2 + 1 / (2 * Math.PI * rig.sensors.corner_Hz);
   const pace = Math.min(1, frame_s / lag_s);
-  const gain = (value: number): number => Math.min(Math.max(65536 * value, 1), 32767);
+  const gain = (value: number): number => clamp(65536 * value, 1, 32767);
   return {
     voltage_kp: gain(GAINS.voltage_kp / bus_ohm),
     voltage_ki: gain((GAINS.voltage_ki * pace) / bus_ohm),
@@ -77,7 +78,7 @@ function rigSettings(session: Session<BuckRig>): Values {
     frame_us: 1e6 * frame_s,
     tick_frames: TICK_S / frame_s,
     report_frames: Math.max(setup.row_s, TICK_S) / frame_s,
-    ...scaleOf("load", session, LOAD_CHANNEL),
+    ...channelSettings("load", session, LOAD_CHANNEL),
     load_ohm_q12: q12(rig.load.r_ohm),
     sense_ohm_q12: q12(converter.sense_ohm),
     shunt_ohm_q12: q12(converter.shunt_ohm),
@@ -109,9 +110,9 @@ export async function startBalancer(session: Session<BuckRig>, settings: Values)
     if (JSON.stringify(knots) !== sent) await session.setRows(0, knots);
     sent = JSON.stringify(knots);
     await session.set({
-      ...scaleOf("cell", session, channelOf(index, BranchChannel.CellVoltage)),
-      ...scaleOf("input", session, channelOf(index, BranchChannel.CellCurrent)),
-      ...scaleOf("output", session, channelOf(index, BranchChannel.OutputCurrent)),
+      ...channelSettings("cell", session, channelOf(index, BranchChannel.CellVoltage)),
+      ...channelSettings("input", session, channelOf(index, BranchChannel.CellCurrent)),
+      ...channelSettings("output", session, channelOf(index, BranchChannel.OutputCurrent)),
       ...cellSettings(rig, cell, session.frame_s),
       described: index + 1,
     });

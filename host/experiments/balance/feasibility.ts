@@ -1,7 +1,7 @@
 // Refuses what the rig and its cells cannot do, from the cell files and the voltages at rest.
 
 import { InputError } from "../../common/errors.ts";
-import { sum } from "../../common/numbers.ts";
+import { mean, sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
@@ -19,8 +19,6 @@ const MOST_POWER_W = 400;
 const MOST_CELL_OHM = 10;
 /** A cell must last the estimator this long at the rig's full current. */
 const SHORTEST_S = 2;
-
-const mean = (values: number[]): number => sum(values) / values.length;
 
 export function checkCells(rig: BuckRig, cells: Cell[]): void {
   for (const cell of cells) {
@@ -66,7 +64,7 @@ export function checkLoad(
   if (load_V < least_V) {
     throw new InputError(`${asked} is too little for the rig's sensors to hold. Give ${show(1.01 * least_V)} or more.`);
   }
-  let most_V = Math.min(rangeOf(voltage, session.bench.identity.adcCodes)[1] / MARGIN, Math.sqrt(MOST_POWER_W * r_ohm));
+  let most_V = Math.min(rangeOf(voltage, session.adcCodes)[1] / MARGIN, Math.sqrt(MOST_POWER_W * r_ohm));
   if (load_V <= most_V && canHold(session, socs, load_V)) return;
   while (most_V >= least_V && !canHold(session, socs, 1.005 * most_V)) most_V *= 0.995;
   const remedy =

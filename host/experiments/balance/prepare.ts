@@ -1,9 +1,11 @@
 // What every experiment on the balance kernel does before it energises the rig.
+
 import type { BuckCalibration } from "../../formats/buck-calibration.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { buckCalibrationFor } from "../buck/calibrate.ts";
 import { openBuckAtRest } from "../buck/rest.ts";
+import { warnOfDelicateCell } from "../rest-check.ts";
 import type { Session } from "../session.ts";
 import { checkBalanceKernel, prepareBalancer } from "./balancer.ts";
 import { checkCells } from "./feasibility.ts";
@@ -36,12 +38,7 @@ export function withBalancer<Plan, Outcome>(
     const session = await openBuckAtRest(bench, kernel, "cells", calibration, row_s);
     const planned = plan(session);
     await prepareBalancer(session);
-    const delicate = cells.find(({ limits }) => limits.max_degC < rig.simulation.switch_degC);
-    if (delicate) {
-      options.warn(
-        `This rig has thermal switches and no thermometers, so nothing keeps ${delicate.name} under its ${delicate.limits.max_degC} °C unless its switch does.`,
-      );
-    }
+    warnOfDelicateCell(options, rig.simulation.switch_degC);
     return use(session, calibration, planned);
   });
 }

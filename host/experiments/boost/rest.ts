@@ -1,22 +1,24 @@
 // What must hold of the rig at rest before the disconnect may close.
 
 import { InputError } from "../../common/errors.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import { converterFor } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { Bench } from "../bench.ts";
-import { checkAtRest, NO_CELL_V } from "../rest-check.ts";
+import { checkAtRest, NO_CELL_V, warnOfDelicateCell } from "../rest-check.ts";
 import { rigParameters } from "../rig-parameters.ts";
 import { Session } from "../session.ts";
 import { inrush_A } from "./model.ts";
 import { boostSetup, cellVoltages, currentChannel, REVERSE_A } from "./setup.ts";
 
-function checkCells(session: Session<BoostRig>): void {
-  for (const [index, channel] of session.setup.channels.entries()) {
-    checkAtRest(session, channel, session.reading.values[index] ?? 0);
-  }
+function checkChannels(session: Session<BoostRig>): void {
+  const { setup, reading, bench } = session;
+  for (const [index, channel] of setup.channels.entries()) checkAtRest(session, channel, reading.values[index] ?? 0);
+  if (!setup.channels.some(({ unit }) => unit === "degC"))
+    warnOfDelicateCell(bench.options, bench.options.rig.simulation.switch_degC);
 }
 
 function checkReference(session: Session<BoostRig>): void {
@@ -29,13 +31,11 @@ function checkReference(session: Session<BoostRig>): void {
 
 export function source_V(session: Session<BoostRig>): number {
   const { rig, cells } = session.bench.options;
-  return session.setup.reference
-    ? rig.reference.supply_V * cells.length
-    : cellVoltages(session).reduce((sum, each) => sum + each);
+  return session.setup.reference ? rig.reference.supply_V * cells.length : sum(cellVoltages(session));
 }
 
 /** Opens a session, zeroes the current, and refuses a rig that must not be energised as it stands. */
-export async function openAtRest(
+export async function openBoostAtRest(
   bench: Bench<BoostRig>,
   kernel: Kernel,
   subject: "cells" | "reference",
@@ -50,7 +50,7 @@ export async function openAtRest(
     );
   }
   session.zero(currentChannel(session));
-  if (subject === "cells") checkCells(session);
+  if (subject === "cells") checkChannels(session);
   else checkReference(session);
 
   const peak_A = inrush_A(converterFor(rig, cells.length), source_V(session));

@@ -2,17 +2,18 @@
 //
 // At rest, the voltage channels all read the supply. Then each branch in turn runs at its greatest duty:
 // the supply's sag across the resistor gives the current, and both of the branch's sensors carry it.
+
 import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
-import { sum } from "../../common/numbers.ts";
+import { mean } from "../../common/numbers.ts";
 import { type BuckCalibration, buckCalibration } from "../../formats/buck-calibration.ts";
 import { type BuckRig, buckSensors } from "../../formats/buck-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
-import { CalibrationStore, calibrateOnce } from "../calibration-store.ts";
+import { type CalibrationOutcome, calibrateOnce, calibrationFor, recordCalibration } from "../calibration.ts";
+import { CalibrationStore } from "../calibration-store.ts";
 import { show } from "../channel.ts";
-import { Recording, type RunOutcome } from "../recording.ts";
 import type { Session } from "../session.ts";
 import { openBuckAtRest } from "./rest.ts";
 import { buckRows, channelOf } from "./setup.ts";
@@ -64,7 +65,7 @@ async function measureGains(session: Session<BuckRig>): Promise<BuckCalibration 
     const from_s = session.time_s + SETTLE_S;
     await session.until(() => session.reading.time_s - session.reading.duration_s >= from_s);
     const { values } = session.reading;
-    const node_V = sum(voltages.map((index) => (values[index] ?? 0) / (gains[index] ?? 1))) / voltages.length;
+    const node_V = mean(voltages.map((index) => (values[index] ?? 0) / (gains[index] ?? 1)));
     const supply_A = (supply_V - node_V) / r_ohm;
     for (const [kind, true_A] of [
       [BranchChannel.CellCurrent, -supply_A],
@@ -82,36 +83,20 @@ async function measureGains(session: Session<BuckRig>): Promise<BuckCalibration 
   return { ...buckStore(bench).heading, gains };
 }
 
-/** The calibration that a run uses. A simulated rig that has none is calibrated now; a real one goes on without. */
-export async function buckCalibrationFor(
-  bench: Bench<BuckRig>,
-  file: string | undefined,
-): Promise<BuckCalibration | null> {
-  const found = buckStore(bench).find(file);
-  if (found) return found;
-  if (!bench.simulated) {
-    bench.options.warn(
-      "This board has no calibration for this rig, so an SOC may be off by several points. Run `cellrig calibrate --rig buck`.",
-    );
-    return null;
-  }
-  const session = await openOnReference(bench);
-  return calibrateOnce(session, () => measureGains(session));
-}
-
-export function calibrateBuck(
-  options: BenchOptions<BuckRig>,
-): Promise<RunOutcome & { calibration: BuckCalibration | null; file: string | null }> {
-  return Bench.with(options, "reference", async (bench) => {
+export function buckCalibrationFor(bench: Bench<BuckRig>, file: string | undefined): Promise<BuckCalibration | null> {
+  return calibrationFor(buckStore(bench), file, "an SOC may be off by several points", async () => {
     const session = await openOnReference(bench);
-    const { supply_V, r_ohm } = options.rig.reference;
-    const settings = { supply_V, reference_ohm: r_ohm, cells: options.cells.length };
-    let calibration: BuckCalibration | null = null;
-    const plan = { command: "calibrate", settings, calibration, cellRows: buckRows };
-    const outcome = await Recording.run(session, plan, async () => {
-      calibration = (await measureGains(session)) ?? null;
-    });
-    if (outcome.status !== "complete") calibration = null;
-    return { ...outcome, calibration, file: calibration && buckStore(bench).save(calibration) };
+    return calibrateOnce(session, () => measureGains(session));
   });
 }
+
+export function runBuckCalibration(options: BenchOptions<BuckRig>): Promise<CalibrationOutcome<BuckCalibration>> {
+  const { supply_V, r_ohm } = options.rig.reference;
+  const plan = { settings: { supply_V, reference_ohm: r_ohm, cells: options.cells.length }, cellRows: buckRows };
+  return Bench.with(options, "reference", async (bench) => {
+    const session = await openOnReference(bench);
+    return recordCalibration(session, buckStore(bench), plan, () => measureGains(session));
+  });
+}
+
+export { runBuckCalibration as calibrateBuck };

@@ -2,7 +2,7 @@ import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { isBalanceKernel, prepareBalancer, startBalancer } from "../balance/balancer.ts";
 import type { Bench } from "../bench.ts";
-import type { ReadyRig } from "../rig-kinds.ts";
+import type { ReadyRig } from "../ready-rig.ts";
 import { rigParameters } from "../rig-parameters.ts";
 import { buckStore } from "./calibrate.ts";
 import { openBuckAtRest } from "./rest.ts";

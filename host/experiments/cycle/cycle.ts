@@ -5,7 +5,7 @@ import { Bench, type BenchOptions } from "../bench.ts";
 import { linearCalibrationFor } from "../linear/calibrate.ts";
 import { openLinearAtRest } from "../linear/rest.ts";
 import { linearRow } from "../linear/setup.ts";
-import { checkPolicyStart } from "../policy/policy-run.ts";
+import { checkPolicyStart } from "../policy/program.ts";
 import { runCourse } from "./course.ts";
 import { loggedSteps } from "./drivers.ts";
 import { forecast } from "./forecast.ts";

@@ -1,9 +1,12 @@
 // Passes measurements to a controller and its set-points to the board, and never lets it hold the board up for long.
+
 import { Flag, Order, VOLTAGE_SLACK_UV } from "../../../assembly/sdk/cycler/codes.ts";
 import { messageOf } from "../../common/errors.ts";
+import { clamp } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { WALL_CLOCK } from "../../runner/clock.ts";
 import type { BoardStep, Cycler, CyclerRecord } from "../linear/cycler.ts";
 import { currentLimits, framesOf } from "../linear/scales.ts";
 import type { Recording } from "../recording.ts";
@@ -25,8 +28,6 @@ const GLANCE_S = 0.002;
 /** From the cell's limits: more than the ripple of a held voltage and its calibrated error. */
 const CLEARANCE_V = 0.003;
 
-const wall_s = (): number => performance.now() / 1000;
-
 /** The whole run, as one step in which the voltage is held just inside the cell's limits. */
 export function externalStep({ limits }: Cell, period_s: number): BoardStep {
   const inside_V = VOLTAGE_SLACK_UV / 1e6 + CLEARANCE_V;
@@ -46,7 +47,6 @@ export class Follower {
   /** The controller's time at the arming, and at the latest question. */
   #origin_s = 0;
   #asked_s = -Infinity;
-  readonly #warned = new Set<string>();
 
   constructor(
     readonly source: SetPointSource,
@@ -65,7 +65,7 @@ export class Follower {
       this.#age++;
     }
     if (flags & Flag.Governed)
-      this.#warnOnce(
+      this.recording.warnOnce(
         "voltage",
         `The cell reached ${formatQuantity(voltage_V, "V")}, so the controller's current is cut back.`,
       );
@@ -82,9 +82,9 @@ export class Follower {
     this.#origin_s = Number((periods * period_s).toFixed(3)) + 0;
     this.#answer = undefined;
     this.#ask({ ...atRest, time_s: this.#origin_s });
-    const end_s = wall_s() + START_S;
+    const end_s = WALL_CLOCK.now_s() + START_S;
     if (session.bench.simulator) await this.#wait(START_S);
-    while (this.#pending && wall_s() < end_s) await session.poll(GLANCE_S);
+    while (this.#pending && WALL_CLOCK.now_s() < end_s) await session.poll(GLANCE_S);
     await this.#apply();
   }
 
@@ -109,13 +109,13 @@ export class Follower {
     const { session } = this;
     const { simulator, options } = session.bench;
     const unpaced = options.realtime ? undefined : simulator;
-    const start = { wall_s: wall_s(), board_s: unpaced?.now_s() ?? 0 };
+    const start = { wall_s: WALL_CLOCK.now_s(), board_s: unpaced?.now_s() ?? 0 };
     while (this.#pending && !cycler.finished) {
       await session.poll(unpaced ? Infinity : GLANCE_S);
       if (!unpaced) continue;
       const ran_s = unpaced.now_s() - start.board_s;
       const allowed_s = Math.min(ran_s, REAL_TIME_S) + Math.max(ran_s - REAL_TIME_S, 0) / LATER_SPEED;
-      await this.#wait(start.wall_s + allowed_s - wall_s());
+      await this.#wait(start.wall_s + allowed_s - WALL_CLOCK.now_s());
     }
   }
 
@@ -158,27 +158,22 @@ export class Follower {
       return session.set({ last_frame: 0 });
     }
     if (this.#age >= LIFE_PERIODS) {
-      return this.#warnOnce(
+      return this.recording.warnOnce(
         "late",
         "The controller answered three periods late or more, so its answer was dropped. If it needs that long, lengthen --period.",
       );
     }
     const { rig, cells } = session.bench.options;
     const { charger, discharger } = currentLimits(rig, cells[0]);
-    const current_A = Math.min(Math.max(answer.current_A, -discharger), charger);
+    const current_A = clamp(answer.current_A, -discharger, charger);
     if (current_A !== answer.current_A) {
       const [asked, given] = [answer.current_A, current_A].map((value) => formatQuantity(value, "A"));
-      this.#warnOnce("current", `The controller asked for ${asked}, which is past a limit. It gets ${given}.`);
+      this.recording.warnOnce("current", `The controller asked for ${asked}, which is past a limit. It gets ${given}.`);
     }
     await session.set({
       setpoint_uA: 1e6 * current_A,
       setpoint_frames: LIFE_PERIODS * framesOf(this.source.period_s),
       setpoint_serial: ++this.#serial >>> 0,
     });
-  }
-
-  #warnOnce(kind: string, message: string): void {
-    if (!this.#warned.has(kind)) this.recording.warn(message);
-    this.#warned.add(kind);
   }
 }

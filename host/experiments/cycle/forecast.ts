@@ -1,4 +1,5 @@
 // Walks through a protocol on the cell's OCV curve and resistance. It is rough, so it refuses only what must fail.
+import { clamp } from "../../common/numbers.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { holdsOf } from "../../formats/profile.ts";
@@ -55,7 +56,7 @@ class Walk {
   #hold(step: Instruction): void {
     const { charger, discharger } = currentLimits(this.rig, this.cell);
     const first_A = (step.value - ocvAt(this.cell, this.soc)) / (this.#slow_ohm + 1e-6);
-    const mean_A = TAPER * Math.min(Math.max(first_A, -discharger), charger);
+    const mean_A = TAPER * clamp(first_A, -discharger, charger);
     const tapered_s = Math.min(this.#timeTo(socAt(this.cell, step.value), mean_A), 86400);
     const duration_s = Math.min(step.duration_s ?? Infinity, Object.keys(step.until).length > 0 ? tapered_s : Infinity);
     this.#move(mean_A, Math.min(duration_s, tapered_s));

@@ -1,5 +1,6 @@
 // Where a run stands: its step, the time within it, and the charge counted. It does no input or output, so that a
 // live run and one that is read back from its folder keep the same books.
+import { clamp } from "../../common/numbers.ts";
 import type { Step } from "../../formats/step.ts";
 import type { Counts } from "../linear/cycler.ts";
 import { CellHistory } from "./same-cell.ts";
@@ -25,6 +26,8 @@ const CUTS = ["gap", "fault", "interrupt"];
 const RUN_ENDS = ["soc", "duration", "controller"];
 
 export const netOf = ({ in_Ah, out_Ah }: Counts): number => in_Ah - out_Ah;
+
+export const countsOf = ({ in_Ah, out_Ah, in_Wh, out_Wh }: Counts): Counts => ({ in_Ah, out_Ah, in_Wh, out_Wh });
 
 /** `from`, after a charge has passed at `mean_V`. */
 export function afterCharge(from: Point, charge_Ah: number, mean_V: number): Point {
@@ -122,8 +125,8 @@ export class Ledger {
     const [start, end] = [this.#start, this.latest];
     const { number: step, cycle, text } = this.step;
     const duration_s = Number((end.time_s - start.time_s).toFixed(6));
-    const { in_Ah, out_Ah, in_Wh, out_Wh, voltage_V: end_V, current_A: end_A } = end;
-    const flows = { in_Ah, out_Ah, in_Wh, out_Wh };
+    const { voltage_V: end_V, current_A: end_A } = end;
+    const flows = countsOf(end);
     for (const key of COUNTS) flows[key] = Math.max(flows[key] - start[key], 0);
     const part = { step, cycle, text, start_s: start.time_s, duration_s, ended_by, end_V, end_A, ...flows };
     this.unsaved.push(part);
@@ -165,7 +168,7 @@ export class Ledger {
     const { latest } = this;
     const due_s = (this.#start?.time_s ?? Infinity) + (this.step.duration_s ?? Infinity) - this.#earlier_s;
     if (due_s > point.time_s + INSTANT_S) return false;
-    const time_s = Math.min(Math.max(due_s, latest.time_s), point.time_s);
+    const time_s = clamp(due_s, latest.time_s, point.time_s);
     const share = (time_s - latest.time_s) / (point.time_s - latest.time_s) || 0;
     this.latest = { ...(share > 0.5 ? point : latest), time_s };
     for (const key of COUNTS) this.latest[key] = latest[key] + share * (point[key] - latest[key]);

@@ -1,17 +1,20 @@
 // One arming of a cycling run. The kernel counts from zero in each, so its records are shifted into the run's terms.
+
 import { Flag } from "../../../assembly/sdk/cycler/codes.ts";
 import type { Cell } from "../../formats/cell.ts";
 import type { LinearCalibration } from "../../formats/linear-calibration.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { Gap } from "../../runs/layout.ts";
+import type { Bench } from "../bench.ts";
 import { HOST_LOSS } from "../faults.ts";
 import type { Values } from "../kernel-values.ts";
 import { AH_PER_COUNT, Cycler, type CyclerRecord } from "../linear/cycler.ts";
 import { cyclerParameters } from "../linear/cycler-parameters.ts";
+import type { Gate } from "../linear/gate.ts";
 import { type Corrections, framesOf, nominalCorrections } from "../linear/scales.ts";
 import type { Session } from "../session.ts";
 import type { Driver } from "./drivers.ts";
-import { COUNTS, INSTANT_S, type Ledger, netOf } from "./ledger.ts";
+import { COUNTS, countsOf, INSTANT_S, type Ledger, netOf } from "./ledger.ts";
 import type { CycleLog } from "./log.ts";
 import { NOTE_FILE, type PositionNote } from "./position-note.ts";
 import type { CycleRequest } from "./request.ts";
@@ -45,6 +48,21 @@ function runEnds(course: Course): Values {
   };
 }
 
+/** A board that is out of reach needs no share of a supply once its lease has ended. The result closes the gate now. */
+function closeWhenLost(gate: Gate, bench: Bench): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  const onLink = (link: "lost" | "back"): void => {
+    clearTimeout(timer);
+    if (link === "lost") timer = setTimeout(() => gate.close(), 1000 * (bench.lease_s + 1));
+  };
+  bench.linkListeners.add(onLink);
+  return () => {
+    clearTimeout(timer);
+    bench.linkListeners.delete(onLink);
+    gate.close();
+  };
+}
+
 export class Legs {
   #note: PositionNote | undefined;
   #isNoteDue = false;
@@ -71,21 +89,14 @@ export class Legs {
     if (cause) session.origin_s = this.#nextOrigin_s();
     else log.atRest();
     const gate = request.gate?.(log.recording);
-    // A board that is out of reach needs no share of a supply once its lease has ended.
-    let timer: NodeJS.Timeout | undefined;
-    const onLink = (link: "lost" | "back"): void => {
-      clearTimeout(timer);
-      if (link === "lost" && gate) timer = setTimeout(() => gate.close(), 1000 * (session.bench.lease_s + 1));
-    };
-    session.bench.linkListeners.add(onLink);
+    const closeGate = gate && closeWhenLost(gate, session.bench);
     try {
       await session.set({ ...cyclerParameters(session, correctionsOf(course)), ...runEnds(course) });
       const cycler = new Cycler(session, driver.boardSteps(start), (record) => this.#take(record), gate);
       await gate?.ready();
       await driver.begin?.(start);
       if (cause) await this.#markGap(cause);
-      const { in_Ah, out_Ah, in_Wh, out_Wh } = ledger.latest;
-      const leg = { counts: { in_Ah, out_Ah, in_Wh, out_Wh }, first_step: start.number, handover: session.handover };
+      const leg = { counts: countsOf(ledger.latest), first_step: start.number, handover: session.handover };
       this.#listen({ format: 1, leg });
       this.#saveNote();
       await cycler.start();
@@ -94,9 +105,7 @@ export class Legs {
       log.unixOrigin_s = Math.max(cause ? log.unixOrigin_s : 0, Date.now() / 1000 - session.time_s);
       await driver.run(cycler);
     } finally {
-      clearTimeout(timer);
-      session.bench.linkListeners.delete(onLink);
-      gate?.close();
+      closeGate?.();
     }
   }
 
@@ -161,7 +170,7 @@ export class Legs {
 
   #take(own: CyclerRecord): void {
     const { course, log, driver } = this;
-    const { ledger, request, start_soc, total_s } = course;
+    const { ledger, request } = course;
     const note = this.#note as PositionNote;
     const { counts, first_step, handover } = note.leg;
     const record = { ...own, time_s: handover.origin_s + own.time_s, step: first_step - 1 + own.step };
@@ -179,19 +188,24 @@ export class Legs {
     }
 
     request.onRecord?.(record, soc, log.label);
+    this.#tellProgress(soc);
+  }
+
+  #tellProgress(soc: number): void {
+    const { ledger, request, start_soc, total_s } = this.course;
     const { until_soc, program } = request;
     const done_s = ledger.run_s;
     // Only a protocol has a forecast. Any other run has its pace towards an SOC.
     const part = !("steps" in program) && until_soc !== undefined ? (soc - start_soc) / (until_soc - start_soc) : 0;
     const end_s = Math.min(total_s, part > 0 ? done_s / part : Infinity);
     if (end_s < Infinity)
-      request.onProgress?.({ done_s, left_s: Math.max(end_s - done_s, 0.01 * done_s), label: log.label });
+      request.onProgress?.({ done_s, left_s: Math.max(end_s - done_s, 0.01 * done_s), label: this.log.label });
   }
 
   #saveNote(): void {
     const { latest, logged, step } = this.course.ledger;
-    const { time_s, voltage_V, current_A, in_Ah, out_Ah, in_Wh, out_Wh } = latest;
-    const point = { time_s, voltage_V, current_A, in_Ah, out_Ah, in_Wh, out_Wh };
+    const { time_s, voltage_V, current_A } = latest;
+    const point = { time_s, voltage_V, current_A, ...countsOf(latest) };
     const unlogged = time_s > logged.time_s ? { after_s: logged.time_s, step: step.number, point } : undefined;
     this.#isNoteDue = false;
     this.log.recording.flush();

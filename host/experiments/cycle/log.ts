@@ -45,7 +45,6 @@ export class CycleLog {
   readonly #columns: Column[];
   #tail: Reading[] = [];
   #last: CyclerRecord | undefined;
-  #warned = 0;
 
   /** `unixOrigin_s` is the wall clock at test time 0. */
   constructor(
@@ -112,7 +111,7 @@ export class CycleLog {
     const isSparse = (ledger.step.period_s ?? 0) > 1;
     if (!isSparse && !isAfterHole) this.#row(record, record.mean_A, record);
     else if (!isSparse || record.flags & Flag.Period || endedBy) this.#catchUp();
-    if (record.flags & ~Flag.Period & ~this.#warned) this.#warn(record.flags);
+    if (record.flags & ~Flag.Period) this.#warn(record.flags);
     if (endedBy) ledger.close(endedBy);
     ledger.isRunOver ||= finished;
     this.#saveSteps();
@@ -183,12 +182,10 @@ export class CycleLog {
     for (const part of this.ledger.unsaved.splice(0)) this.recording.row(STEPS_FILE, STEP_LABELS, { ...part });
   }
 
-  /** Each kind once a run. */
   #warn(flags: number): void {
     const { number, text } = this.ledger.step;
     for (const [flag, what] of WARNINGS) {
-      if (flags & flag & ~this.#warned) this.recording.warn(`In step ${number}, ${quoted(text)}, ${what}.`);
+      if (flags & flag) this.recording.warnOnce(what, `In step ${number}, ${quoted(text)}, ${what}.`);
     }
-    this.#warned |= flags;
   }
 }

@@ -8,8 +8,9 @@ import { formatDuration } from "../../formats/quantity.ts";
 import type { BenchOptions } from "../bench.ts";
 import { type CyclerRecord, checkCyclerKernel } from "../linear/cycler.ts";
 import type { Gate } from "../linear/gate.ts";
-import { FRAME_S, framesOf } from "../linear/scales.ts";
-import { checkPolicy, type PolicyProgram, type PolicyResult } from "../policy/policy-run.ts";
+import { FRAME_S, isWholeFrames } from "../linear/scales.ts";
+import { checkPolicy, type PolicyProgram } from "../policy/program.ts";
+import type { PolicyResult } from "../policy/result.ts";
 import type { Recording, RunOutcome } from "../recording.ts";
 import { SHORTEST_PERIOD_S } from "./board-steps.ts";
 import { checkStep } from "./check.ts";
@@ -73,6 +74,6 @@ export function checkRequest(given: BenchOptions<LinearRig>, request: CycleReque
   const { period_s } = program;
   if (!(period_s >= SHORTEST_PERIOD_S && period_s <= 3600))
     throw new InputError(`--period: ${formatDuration(period_s)} is beyond its limits. Give from 20ms to 1h.`);
-  if (Math.abs(framesOf(period_s) * FRAME_S - period_s) > 1e-9)
+  if (!isWholeFrames(period_s))
     throw new InputError(`--period: ${period_s} s does not fit the rig's frames. Give a multiple of 5ms.`);
 }

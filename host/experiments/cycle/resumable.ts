@@ -1,7 +1,9 @@
 // Why a run cannot be resumed, or may not be without a person.
-import { existsSync, statSync } from "node:fs";
+
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { BoardError, InputError, quoted } from "../../common/errors.ts";
+import { statOf } from "../../common/file-status.ts";
 import { EVENTS_FILE, RUN_FILE, type RunDescription, type RunEvent } from "../../runs/layout.ts";
 import { forEachLine } from "../../runs/lines.ts";
 import { parseEvent } from "../../runs/read-events.ts";
@@ -20,7 +22,7 @@ const REASONS = new Map([
 export function readResumable(folder: string): RunDescription {
   const path = join(folder, RUN_FILE);
   if (!existsSync(path)) {
-    const stats = statSync(folder, { throwIfNoEntry: false });
+    const stats = statOf(folder);
     const problem = !stats
       ? "there is no such folder"
       : stats.isDirectory()

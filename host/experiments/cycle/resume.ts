@@ -65,7 +65,7 @@ function takeFault({ log: { recording } }: Legs, clearFault: boolean): boolean {
   const { fault, latched } = session;
   if (fault && fault.name !== HOST_LOSS) {
     if (!clearFault || fault.name !== latched?.name) return false;
-    recording.withFolder((folder) => folder.event(fault.at_s, "fault", fault.message, { ...fault }));
+    recording.noteFault(fault.at_s, fault);
   }
   session.fault = null;
   return true;

@@ -1,6 +1,7 @@
 // Whether a cell at rest can be the one that a run left. docs/recovery.md gives the rule.
 
 import { InputError } from "../../common/errors.ts";
+import type { Range } from "../../common/numbers.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { resistanceAfter } from "../linear/cycler-parameters.ts";
@@ -15,8 +16,6 @@ const LEAST_DROP_AT_1C_V = 0.2;
 /** Near empty a cell rebounds by far more than its resistance explains, but by few points of SOC. */
 const REBOUND_SOC = 0.08;
 const REBOUND_FROM_C = 0.05;
-
-export class CellChanged extends InputError {}
 
 /** The last voltage, and the largest currents of late, as sizes. */
 export class CellHistory {
@@ -36,7 +35,7 @@ export class CellHistory {
 }
 
 /** The voltages at which the cell may rest now. `soc` is the run's estimate. */
-export function restingRange(cell: Cell, history: CellHistory, soc: number): [number, number] {
+export function restingRange(cell: Cell, history: CellHistory, soc: number): Range {
   const counted_V = ocvAt(cell, soc);
   const last_V = history.voltage_V ?? counted_V;
   const ohm = Math.max(RESISTANCE_FACTOR * resistanceAfter(cell, Infinity), LEAST_DROP_AT_1C_V / cell.capacity_Ah);
@@ -53,7 +52,7 @@ export function checkSameCell(cell: Cell, history: CellHistory, soc: number, res
   const range_V = restingRange(cell, history, soc);
   if (rest_V >= range_V[0] && rest_V <= range_V[1]) return;
   const [now, low, high] = [rest_V, ...range_V].map((value_V) => formatQuantity(value_V, "V", 4));
-  throw new CellChanged(
+  throw new InputError(
     `The cell does not look the same: it rests at ${now}, and the one that the run left would be from ${low} to ${high}. Nothing was energised. Put that cell back; or, if this is it, resume with --same-cell.`,
   );
 }

@@ -1,8 +1,10 @@
 // plan.json: with run.json, all that a cycling run needs to be resumed once the files that it was made from have changed.
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+
+import { existsSync, readFileSync } from "node:fs";
+import { isAbsolute, join, resolve } from "node:path";
 import * as z from "zod";
 import { InputError, quoted } from "../../common/errors.ts";
+import { statOf } from "../../common/file-status.ts";
 import { packagePath } from "../../common/package-path.ts";
 import { sha256 } from "../../common/sha256.ts";
 import { formatNumber, validate } from "../../formats/document.ts";
@@ -59,14 +61,15 @@ export function savePlan(recording: Recording, program: Program): void {
   const builtIn = packagePath("dist", "kernels", `${kernel.name}.wasm`);
   const isBuiltIn = builtInKernels().includes(kernel.name) && sha256(readFileSync(builtIn)) === kernel.hash;
   const plan = {
-    board: !isSimulatedBoard(board) && existsSync(board) ? resolve(board) : board,
+    // `resolve` would add a backslash to a port such as \\.\COM10.
+    board: isSimulatedBoard(board) || isAbsolute(board) || !existsSync(board) ? board : resolve(board),
     kernel: isBuiltIn ? kernel.name : KERNEL_FILE,
     program: programData(recording, program),
   };
   recording.withFolder((folder) => {
     if (!isBuiltIn) folder.keep(KERNEL_FILE, [kernel.wasm]);
-    const sha256 = digestOf(plan, JSON.parse(JSON.stringify(folder.header)));
-    folder.keep(PLAN_FILE, [`${JSON.stringify({ format: 1, sha256, ...plan })}\n`]);
+    const digest = digestOf(plan, JSON.parse(JSON.stringify(folder.header)));
+    folder.keep(PLAN_FILE, [`${JSON.stringify({ format: 1, sha256: digest, ...plan })}\n`]);
   });
 }
 
@@ -76,12 +79,14 @@ export function readPlan(folder: string, run: RunDescription): SavedPlan {
     new InputError(
       `${path} ${problem}, so the run cannot be resumed. Its data are kept: start a new run for the rest.`,
     );
-  const stats = statSync(path, { throwIfNoEntry: false });
+  const stats = statOf(path);
   if (!stats) throw refusal("is missing");
   let content: unknown;
   try {
     if (stats.isFile() && stats.size <= LARGEST_B) content = JSON.parse(readFileSync(path, "utf8"));
-  } catch {}
+  } catch {
+    // Refused below.
+  }
   if (content === undefined) throw refusal("is cut short or damaged");
   const plan = validate(content, planSchema, () => path);
   if (plan.sha256 === digestOf(plan, run)) return plan;

@@ -1,9 +1,9 @@
 // The supervisor's rows since the cycler's last record: all that there is of a leg's last moments, if it is cut short.
-import { linearRow } from "../linear/setup.ts";
+import { type LinearRow, linearRow } from "../linear/setup.ts";
 import type { Reading } from "../session.ts";
 import { INSTANT_S, type Ledger, netOf } from "./ledger.ts";
 
-export type TailRow = ReturnType<typeof linearRow> & { time_s: number };
+export type TailRow = LinearRow & { time_s: number };
 
 /** The kernel and the supervisor agree on a steady current to within these. */
 const AGREEMENT = { part: 0.01, least_A: 0.01 };

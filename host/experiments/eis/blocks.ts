@@ -2,7 +2,7 @@
 import type { LockInBlock } from "../../analysis/lock-in.ts";
 import { InputError } from "../../common/errors.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
-import type { TelemetryValues } from "../kernel-values.ts";
+import { hasField, type TelemetryValues } from "../kernel-values.ts";
 
 export const HARMONICS = [2, 3, 4, 5];
 const SINE_PEAK = 32767;
@@ -18,9 +18,7 @@ export interface Block extends LockInBlock {
 }
 
 export function isSweepKernel({ manifest: { parameters, telemetry } }: Kernel): boolean {
-  const has = (struct: { fields: { name: string }[] } | undefined, field: string): boolean =>
-    struct?.fields.some((each) => each.name === field) ?? false;
-  return has(parameters, "block_frames") && has(telemetry, "h5_sine") && has(telemetry.row, "sum");
+  return hasField(parameters, "block_frames") && hasField(telemetry, "h5_sine") && hasField(telemetry.row, "sum");
 }
 
 export function checkSweepKernel(kernel: Kernel): void {

@@ -42,7 +42,7 @@ function checkCurrents(session: Session<BoostRig>, { discharge_A, amplitude_A }:
   const channel = currentChannel(session);
   const limits: [number, string][] = [
     [rig.limits.max_current_A, "the rig's current limit"],
-    [-rangeOf(channel, session.bench.identity.adcCodes)[0], "the current sensor's range"],
+    [-rangeOf(channel, session.adcCodes)[0], "the current sensor's range"],
     ...(session.setup.reference ? [] : cells).map(({ limits, name }): [number, string] => [
       limits.max_discharge_A,
       `the discharge limit of ${name}`,

@@ -4,6 +4,7 @@ import { Complex } from "complex.js";
 import { shapeAt } from "../../analysis/channel-match.ts";
 import { estimateFromBlocks } from "../../analysis/lock-in.ts";
 import { sineGain } from "../../analysis/wide-codes.ts";
+import { sum } from "../../common/numbers.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
@@ -26,7 +27,7 @@ export interface PointGoal {
   giveUp?(): boolean;
 }
 
-export interface Measurement {
+export interface PointMeasurement {
   /** One for each cell. */
   points: MeasuredPoint[];
   /** The integration time at which the precision would just be reached. */
@@ -65,7 +66,7 @@ export class Meter {
   }
 
   /** Integrates until the goal's precision or its time. Undefined if it gave up. */
-  async measure(plan: PointPlan, goal: PointGoal): Promise<Measurement | undefined> {
+  async measure(plan: PointPlan, goal: PointGoal): Promise<PointMeasurement | undefined> {
     const { session } = this;
     this.#blocks = [];
     this.#blockFrames = Math.round(plan.block_s / session.frame_s);
@@ -114,15 +115,14 @@ export class Meter {
     this.#heard_s = snapshot.time_s;
   }
 
-  #evaluate(frequency_Hz: number, blocks: Block[], precision: number): Measurement {
+  #evaluate(frequency_Hz: number, blocks: Block[], precision: number): PointMeasurement {
     const { session, calibration } = this;
     const { adc, sensors } = session.bench.options.rig;
     const { corner_Hz } = sensors;
     const { current, ratios } = estimateFromBlocks(blocks, frequency_Hz, session.frame_s);
     const codes_per_A = currentChannel(session).codes_per_unit;
     const passed = (order: number): number => filterGain(corner_Hz, order * frequency_Hz).abs();
-    const total = (part: (block: Block) => number | undefined): number =>
-      blocks.reduce((sum, block) => sum + (part(block) ?? 0), 0);
+    const total = (part: (block: Block) => number | undefined): number => sum(blocks.map((block) => part(block) ?? 0));
     const frames = total((block) => block.frames);
     const fundamental_codes = current.abs() / passed(1);
     const harmonics_codes = HARMONICS.map((order, index) => {

@@ -45,6 +45,6 @@ export const planPoints = (frequencies_Hz: number[]): PointPlan[] =>
   frequencies_Hz.map((frequency_Hz, index) => planPoint(frequency_Hz, frequencies_Hz[index - 1]));
 
 /** The whole time of a point that integrates for `wanted_s`, or for its least. */
-export function duration_s({ block_s, settleBlocks, minBlocks }: PointPlan, wanted_s = 0): number {
+export function pointTime_s({ block_s, settleBlocks, minBlocks }: PointPlan, wanted_s = 0): number {
   return (settleBlocks + Math.max(minBlocks, Math.floor(wanted_s / block_s))) * block_s;
 }

@@ -1,18 +1,19 @@
+import { sum } from "../../common/numbers.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
-import { openAtRest } from "../boost/rest.ts";
+import { boostCalibrationFor } from "../boost/calibrate.ts";
+import { openBoostAtRest } from "../boost/rest.ts";
 import { boostRows } from "../boost/setup.ts";
-import { encodeParameters, type Values } from "../kernel-values.ts";
+import { encodeParameters, type Values, valueTexts } from "../kernel-values.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import type { Session } from "../session.ts";
 import { checkSweepKernel } from "./blocks.ts";
-import { calibrationFor } from "./calibrate.ts";
 import { checkExcitation, type Excitation } from "./feasibility.ts";
-import { type Measurement, Meter } from "./meter.ts";
-import { duration_s, type PointPlan, planPoints, sweepFrequencies } from "./plan.ts";
+import { Meter, type PointMeasurement } from "./meter.ts";
+import { type PointPlan, planPoints, pointTime_s, sweepFrequencies } from "./plan.ts";
 import { Reserve } from "./reserve.ts";
 
 export interface SweepRequest {
@@ -42,7 +43,6 @@ class Sweep {
   readonly spectra: { points: MeasuredPoint[] }[];
   stoppedEarly: string | null = null;
   readonly #meter: Meter;
-  readonly #warned = new Set<string>();
 
   constructor(
     readonly session: Session<BoostRig>,
@@ -59,8 +59,7 @@ class Sweep {
     const { session, request, plans, reserve } = this;
     const { sweep } = session.bench.options.rig;
     const allowed_s = sweep.max_point_s * (sweep.precision / request.precision) ** 2;
-    const timeFor = (rest: PointPlan[], each_s: number): number =>
-      rest.reduce((sum, plan) => sum + duration_s(plan, each_s), 0);
+    const timeFor = (rest: PointPlan[], each_s: number): number => sum(rest.map((plan) => pointTime_s(plan, each_s)));
     const distance = ({ frequency_Hz }: PointPlan): number => Math.abs(Math.log(frequency_Hz / SCOPE_HZ));
     const scoped = plans.reduce((nearest, plan) => (distance(plan) < distance(nearest) ? plan : nearest));
     if (timeFor(plans, 0) > reserve.lasts_s)
@@ -74,7 +73,7 @@ class Sweep {
     let typical_s = allowed_s;
     for (const [index, plan] of plans.entries()) {
       const rest = plans.slice(index);
-      this.stoppedEarly = reserve.shortfall(duration_s(plan)) ?? null;
+      this.stoppedEarly = reserve.shortfall(pointTime_s(plan)) ?? null;
       if (this.stoppedEarly) break;
       const end_s = session.time_s + timeFor(rest, typical_s);
       const label = `${formatQuantity(plan.frequency_Hz, "Hz")}, point ${index + 1} of ${plans.length}`;
@@ -85,7 +84,7 @@ class Sweep {
         amplitude_A: request.amplitude_A,
         precision: request.precision,
         longest_s:
-          Math.min(duration_s(plan, allowed_s) + spare_s, reserve.lasts_s - session.time_s - 1) - settle_s + 1e-6,
+          Math.min(pointTime_s(plan, allowed_s) + spare_s, reserve.lasts_s - session.time_s - 1) - settle_s + 1e-6,
         onSettled: plan === scoped ? () => this.#capture(recording, plan) : undefined,
         giveUp: () => {
           request.onProgress({ done_s: session.time_s, left_s: Math.max(0, end_s - session.time_s), label });
@@ -117,7 +116,7 @@ class Sweep {
     });
   }
 
-  #keep(recording: Recording, { points, saturated, wideCodeError }: Measurement): void {
+  #keep(recording: Recording, { points, saturated, wideCodeError }: PointMeasurement): void {
     const { frequency_Hz, amplitude_A, distortion } = points[0] as MeasuredPoint;
     const at = `At ${formatQuantity(frequency_Hz, "Hz")}`;
     if (
@@ -146,8 +145,7 @@ class Sweep {
         `a signal lay on one of the ADC's wide codes, which adds ${formatQuantity(wideCodeError, "fraction", 2)} to sigma. Move it off: change --discharge, or a sensor's gain or offset`,
     };
     for (const [kind, doubt] of Object.entries(doubts)) {
-      if (doubt && !this.#warned.has(kind)) recording.warn(`${at} ${doubt}. Check the later points too.`);
-      if (doubt) this.#warned.add(kind);
+      if (doubt) recording.warnOnce(kind, `${at} ${doubt}. Check the later points too.`);
     }
   }
 }
@@ -170,15 +168,14 @@ export async function runSweep(options: BenchOptions<BoostRig>, request: SweepRe
       bench.board.heartbeat_s = Math.max(bench.board.heartbeat_s, 1 / (1 + options.cells.length));
     }
     const prepare = async (calibration: Calibration | null): Promise<[Session<BoostRig>, Reserve]> => {
-      const session = await openAtRest(bench, options.kernel, "cells", calibration);
-      const reserve = new Reserve(session, discharge_A, 1 + duration_s(plans[0] as PointPlan));
+      const session = await openBoostAtRest(bench, options.kernel, "cells", calibration);
+      const reserve = new Reserve(session, discharge_A, 1 + pointTime_s(plans[0] as PointPlan));
       checkExcitation(session, excitation);
       return [session, reserve];
     };
-    const calibration = await calibrationFor(bench, request.calibrationFile, () => prepare(null));
+    const calibration = await boostCalibrationFor(bench, request.calibrationFile, () => prepare(null));
     const [session, reserve] = await prepare(calibration);
     const sweep = new Sweep(session, request, plans, reserve, calibration);
-    const own = Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, `${value}`]));
     const settings = {
       from_Hz,
       to_Hz,
@@ -187,7 +184,7 @@ export async function runSweep(options: BenchOptions<BoostRig>, request: SweepRe
       amplitude_A,
       precision,
       cells: options.cells.length,
-      parameters: own,
+      parameters: valueTexts(parameters),
     };
     const plan = { command: "eis", settings, calibration, cellRows: boostRows(options.cells.length) };
     const outcome = await Recording.run(session, plan, (recording) => sweep.run(recording));

@@ -1,6 +1,6 @@
 // Runs any kernel on the rig for a set time. The host only sets parameters and listens.
 import { Bench, type BenchOptions } from "../bench.ts";
-import { encodeParameters, type Values } from "../kernel-values.ts";
+import { encodeParameters, type Values, valueTexts } from "../kernel-values.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import { factsOf } from "../rig-kinds.ts";
 import { TelemetryLog } from "./telemetry-log.ts";
@@ -24,8 +24,7 @@ export function runKernel(options: BenchOptions, request: KernelRunRequest): Pro
   return Bench.with(options, "cells", async (bench) => {
     const { session, calibration, cellRows, energise } = await factsOf(options.rig).ready(bench);
     await session.set(parameters);
-    const own = Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, `${value}`]));
-    const settings = { duration_s, cells, parameters: own };
+    const settings = { duration_s, cells, parameters: valueTexts(parameters) };
     const log = new TelemetryLog();
     const plan = { command: "run", settings, calibration, cellRows };
     const outcome = await Recording.run(session, plan, async (recording) => {

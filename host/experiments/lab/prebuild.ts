@@ -1,5 +1,5 @@
 // Compiling holds the event loop for longer than a lease, so a lab fills the build cache before any channel is armed.
-import { Board } from "../../link/board.ts";
+
 import { openBoard } from "../../link/find-board.ts";
 import { deviceOf } from "../../link/ports.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
@@ -7,6 +7,7 @@ import { firmwareFor, kernelImage } from "../../toolchain/image.ts";
 import type { BenchOptions } from "../bench.ts";
 import { readResumable } from "../cycle/resumable.ts";
 import { readPlan, savedKernel } from "../cycle/saved-plan.ts";
+import { helloOnce } from "../hello-once.ts";
 
 type Build = Pick<BenchOptions, "kernel" | "rig">;
 
@@ -27,7 +28,7 @@ export async function findAndBuild(
   const { board, kernel, ports } = options;
   if (isSimulatedBoard(board)) return void (await build(options, board, false));
   const transport = await openBoard(board, ports);
-  const { kind, kernelHash } = await new Board(transport).hello().finally(() => transport.close());
+  const { kind, kernelHash } = await helloOnce(transport);
   // A board that holds the kernel now may need it again after a restart.
   await build(options, kind, true).catch((error: unknown) => {
     if (kernelHash !== kernel.hash) throw error;

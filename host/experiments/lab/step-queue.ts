@@ -1,5 +1,7 @@
 // The steps of one arming that have not ended, each with the most current that it may take from the supply.
+
 import { Order } from "../../../assembly/sdk/cycler/codes.ts";
+import { clamp } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import type { BoardStep } from "../linear/cycler.ts";
 import type { QueueRow } from "../linear/ring.ts";
@@ -52,7 +54,7 @@ export class StepQueue {
       const { done, value: step } = this.#source.next();
       if (done) return;
       const { kind, frames } = actionOf(step);
-      const need_A = Math.min(Math.max(this.#needOf(step), 0), this.most_A);
+      const need_A = clamp(this.#needOf(step), 0, this.most_A);
       const duration_s = frames > 0 ? frames * FRAME_S : Infinity;
       const charge = (this.#last?.charge ?? 0) + Number(need_A > 0 && this.#pause_s > LONGEST_PAUSE_S);
       this.#pause_s = need_A > 0 ? 0 : this.#pause_s + duration_s;

@@ -1,5 +1,7 @@
 // Decides when one arming of a channel asks for a share of its supply, and holds each step back until it has it.
+
 import { Flag } from "../../../assembly/sdk/cycler/codes.ts";
+import { sum } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { BoardStep, CyclerRecord } from "../linear/cycler.ts";
@@ -130,7 +132,7 @@ export class SupplyGate implements Gate {
       // A charge can go on for longer than the queue looks ahead, and then need more. It asks again.
       limit.lowerTo(isWithheld && (next?.need_A ?? 0) > limit.wanted_A ? 0 : this.#queue.peakOf(this.#charge));
     } else if (next) {
-      const before_s = steps.slice(0, at).reduce((sum, { duration_s }) => sum + duration_s, 0);
+      const before_s = sum(steps.slice(0, at).map(({ duration_s }) => duration_s));
       if (before_s - (limit.session.time_s - (this.#front_s ?? limit.session.time_s)) > LEAD_S) return;
       this.#charge = next.charge;
       limit.ask(this.#queue.peakOf(next.charge));

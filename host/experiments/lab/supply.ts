@@ -1,4 +1,5 @@
 // A supply's current, shared out. The shares that are held never add up to more than the budget.
+import { sum } from "../../common/numbers.ts";
 
 /** For rounding in sums of C-rates. */
 const SLACK_A = 1e-9;
@@ -22,7 +23,7 @@ export class Supply {
   ) {}
 
   get held_A(): number {
-    return [...this.#shares].reduce((sum, { current_A, granted }) => (granted ? sum + current_A : sum), 0);
+    return sum([...this.#shares].map(({ current_A, granted }) => (granted ? current_A : 0)));
   }
 
   get contended(): boolean {

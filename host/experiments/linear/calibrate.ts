@@ -1,24 +1,20 @@
-import { BoardError } from "../../common/errors.ts";
 import { type LinearCalibration, linearCalibration } from "../../formats/linear-calibration.ts";
 import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
+import { type CalibrationOutcome, calibrateOnce, calibrationFor, recordCalibration } from "../calibration.ts";
 import { CalibrationStore } from "../calibration-store.ts";
-import { Recording, type RunOutcome } from "../recording.ts";
-import { Faulted } from "../session.ts";
+import type { Recording } from "../recording.ts";
 import { checkCyclerKernel } from "./cycler.ts";
 import { Gains } from "./gains.ts";
 import { runLevels } from "./levels.ts";
 import { openLinearAtRest } from "./rest.ts";
 import { nominalCorrections } from "./scales.ts";
 import { SelfTest, type SelfTestResult } from "./self-test.ts";
-import { linearRow } from "./setup.ts";
+import { linearRows } from "./setup.ts";
 
-export interface LinearCalibrationOutcome extends RunOutcome {
-  calibration: LinearCalibration | null;
+export interface LinearCalibrationOutcome extends CalibrationOutcome<LinearCalibration> {
   self_test: Record<Side, SelfTestResult> | null;
-  /** Where the calibration is stored. */
-  file: string | null;
 }
 
 /** How long the board is warmed, to show the shunts' drift: by `cellrig calibrate`, and before a simulated run. */
@@ -44,39 +40,34 @@ export function linearStore(bench: Bench<LinearRig>): CalibrationStore<LinearCal
   return new CalibrationStore(bench, analog, linearCalibration);
 }
 
-/**
- * The calibration that a run uses. A simulated rig that has none is calibrated now; one that runs in real time behind
- * a port is not warmed for it. A real one goes on without.
- */
-export async function linearCalibrationFor(
+/** A simulated rig that runs in real time behind a port is not warmed for it. */
+export function linearCalibrationFor(
   bench: Bench<LinearRig>,
   file: string | undefined,
 ): Promise<LinearCalibration | null> {
   const store = linearStore(bench);
-  const found = store.find(file);
-  if (found) return found;
-  if (!bench.simulated) {
-    bench.options.warn(
-      "This board has no calibration for this rig, so currents may be off by 1 % and voltages by 6 mV. Run `cellrig calibrate --rig linear`.",
+  return calibrationFor(store, file, "currents may be off by 1 % and voltages by 6 mV", async () => {
+    const nominal = nominalCorrections(bench.options.rig);
+    const session = await openLinearAtRest(bench, await loadKernel("cycler"), "reference", nominal);
+    const gains = new Gains(session);
+    return calibrateOnce(session, async () => {
+      await runLevels(session, gains.levels(bench.simulator ? QUICK_WARM_S : 0));
+      return { ...store.heading, ...gains.fit() };
+    });
+  });
+}
+
+function recordSelfTest(recording: Recording, test: SelfTest, calibration: LinearCalibration): SelfTestResult {
+  const { rig, side } = test;
+  for (const point of test.points(calibration[side])) recording.row(`${side}.csv`, POINT_LABELS, { ...point });
+  const result = test.result(calibration[side]);
+  if (result.dnl_low_steps <= -1) recording.warn(`The ${side} is not monotonic. Check its DAC and its headroom.`);
+  if (!(Math.abs((result.settle_s ?? Infinity) / rig[side].settle_s - 1) < 0.2)) {
+    recording.warn(
+      `The ${side} does not settle as the rig file says. Correct ${side}.settle_s, or steps will overshoot or lag.`,
     );
-    return null;
   }
-  const session = await openLinearAtRest(
-    bench,
-    await loadKernel("cycler"),
-    "reference",
-    nominalCorrections(bench.options.rig),
-  );
-  const gains = new Gains(session);
-  try {
-    await runLevels(session, gains.levels(bench.simulator ? QUICK_WARM_S : 0));
-    return { ...store.heading, ...gains.fit() };
-  } catch (error) {
-    if (!(error instanceof Faulted)) throw error;
-    throw new BoardError(`Calibration failed (${session.fault?.name}). ${session.fault?.message}`);
-  } finally {
-    await session.stop();
-  }
+  return result;
 }
 
 export function runLinearCalibration(
@@ -85,37 +76,22 @@ export function runLinearCalibration(
 ): Promise<LinearCalibrationOutcome> {
   const { rig, kernel } = options;
   checkCyclerKernel(kernel);
+  const settings = { source_V: rig.reference.source_V, reference_ohm: rig.reference.r_ohm };
   return Bench.with(options, "reference", async (bench) => {
     const session = await openLinearAtRest(bench, kernel, "reference", nominalCorrections(rig));
     const store = linearStore(bench);
     const gains = new Gains(session);
-    const tests = { charger: new SelfTest(rig, "charger"), discharger: new SelfTest(rig, "discharger") };
-    const cellRows = (values: number[]) => [linearRow(values)];
-    const plan = { command: "calibrate", settings: { ...rig.reference }, calibration: null, cellRows };
-    let found: Pick<LinearCalibrationOutcome, "calibration" | "self_test"> = { calibration: null, self_test: null };
-    const outcome = await Recording.run(session, plan, async (recording) => {
-      await runLevels(session, [...gains.levels(WARM_S), ...SIDES.flatMap((side) => tests[side].levels())], onProgress);
+    const [charger, discharger] = [new SelfTest(rig, "charger"), new SelfTest(rig, "discharger")];
+    let self_test: LinearCalibrationOutcome["self_test"] = null;
+    const outcome = await recordCalibration(session, store, { settings, cellRows: linearRows }, async (recording) => {
+      await runLevels(session, [...gains.levels(WARM_S), ...charger.levels(), ...discharger.levels()], onProgress);
       const calibration = { ...store.heading, ...gains.fit() };
-      for (const side of SIDES) {
-        for (const point of tests[side].points(calibration[side]))
-          recording.row(`${side}.csv`, POINT_LABELS, { ...point });
-      }
-      const self_test = {
-        charger: tests.charger.result(calibration.charger),
-        discharger: tests.discharger.result(calibration.discharger),
+      self_test = {
+        charger: recordSelfTest(recording, charger, calibration),
+        discharger: recordSelfTest(recording, discharger, calibration),
       };
-      for (const side of SIDES) {
-        const { dnl_low_steps, settle_s } = self_test[side];
-        if (dnl_low_steps <= -1) recording.warn(`The ${side} is not monotonic. Check its DAC and its headroom.`);
-        if (!(Math.abs((settle_s ?? Infinity) / rig[side].settle_s - 1) < 0.2))
-          recording.warn(
-            `The ${side} does not settle as the rig file says. Correct ${side}.settle_s, or steps will overshoot or lag.`,
-          );
-      }
-      found = { calibration, self_test };
+      return calibration;
     });
-    if (outcome.status !== "complete" || !found.calibration)
-      return { ...outcome, calibration: null, self_test: null, file: null };
-    return { ...outcome, ...found, file: store.save(found.calibration) };
+    return { ...outcome, self_test: outcome.calibration && self_test };
   });
 }

@@ -1,9 +1,11 @@
 // The host's end of the cycler kernel: keeps its rings filled with the coming steps, and gives its telemetry units.
+
 import { ENERGY_SHIFT, Ending, HOLD_ROWS, Input, Order, STEP_ROWS } from "../../../assembly/sdk/cycler/codes.ts";
 import { InputError } from "../../common/errors.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { type Channel, toValue } from "../channel.ts";
+import { hasField } from "../kernel-values.ts";
 import type { Session } from "../session.ts";
 import type { Gate } from "./gate.ts";
 import { type QueueRow, Ring } from "./ring.ts";
@@ -58,9 +60,8 @@ const TELEMETRY = [
 type Telemetry = Record<(typeof TELEMETRY)[number], bigint>;
 
 export function checkCyclerKernel({ name, manifest }: Kernel): void {
-  const has = (wanted: string): boolean => manifest.telemetry.fields.some((field) => field.name === wanted);
   const row = manifest.parameters.row?.fields.map((field) => field.name).join();
-  if (row === "serial,kind,value,frames" && TELEMETRY.every(has)) return;
+  if (row === "serial,kind,value,frames" && TELEMETRY.every((wanted) => hasField(manifest.telemetry, wanted))) return;
   throw new InputError(
     `--kernel: ${name} lacks the parameters and telemetry of a cycler. Start from assembly/kernels/cycler.ts, or run it with \`cellrig run --rig linear\`.`,
   );

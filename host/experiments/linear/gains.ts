@@ -1,11 +1,13 @@
 // Finds the linear rig's gains. The reference's source gives the voltage's, and the drop across its resistor the currents'.
+
 import { Matrix, solve } from "ml-matrix";
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
+import { mean } from "../../common/numbers.ts";
 import type { LoopCalibration } from "../../formats/linear-calibration.ts";
 import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Session } from "../session.ts";
-import { type Level, type LevelReading, outputFor, referenceReach, settled } from "./levels.ts";
+import { type Level, type LevelReading, outputFor, referenceReach, settling_s } from "./levels.ts";
 import { adsCodesPerVolt, type Corrections, FRAME_S } from "./scales.ts";
 
 /** The small ones come first, so that a cell left in the reference's place is found before it can come to harm. */
@@ -16,7 +18,7 @@ const MOST_GAIN_ERROR = 0.1;
 /** For the noise in the thermocouple's mean reading. */
 const BATH_NOISE_K = 0.2;
 
-interface Point extends LevelReading {
+interface GainPoint extends LevelReading {
   output: number;
   true_A: number;
 }
@@ -32,7 +34,7 @@ export class Gains {
   readonly #rest_V: number;
   readonly #board_degC: number;
   readonly #bath_degC: number[] = [];
-  readonly #points: Record<Side, Point[]> = { charger: [], discharger: [] };
+  readonly #points: Record<Side, GainPoint[]> = { charger: [], discharger: [] };
 
   constructor(readonly session: Session<LinearRig>) {
     this.#rig = session.bench.options.rig;
@@ -65,7 +67,7 @@ export class Gains {
   #thermocoupleOffset(): Pick<Corrections, "thermocouple_offset_degC"> {
     const { reference, simulation } = this.#rig;
     if (reference.bath_degC === undefined) return {};
-    const mean_degC = this.#bath_degC.reduce((sum, each) => sum + each, 0) / this.#bath_degC.length;
+    const mean_degC = mean(this.#bath_degC);
     const offset_K = mean_degC - reference.bath_degC;
     if (Math.abs(offset_K) <= simulation.thermocouple_error_degC + reference.bath_tolerance_degC + BATH_NOISE_K)
       return { thermocouple_offset_degC: offset_K };
@@ -83,10 +85,10 @@ export class Gains {
     const output = outputFor(this.#rig, side, current_A);
     const keep = ([reading]: LevelReading[]): void => reading && this.#keep(side, current_A, { ...reading, output });
     const measured = Array.from({ length: times }, () => ({ side, output, duration_s, keep }));
-    return [{ side, output, duration_s: settled(this.#rig) }, ...measured];
+    return [{ side, output, duration_s: settling_s(this.#rig) }, ...measured];
   }
 
-  #keep(side: Side, asked_A: number, point: Omit<Point, "true_A">): void {
+  #keep(side: Side, asked_A: number, point: Omit<GainPoint, "true_A">): void {
     const { r_ohm } = this.#rig.reference;
     const drop_V = ((side === "charger" ? 1 : -1) * (point.voltage_V - this.#rest_V)) / this.#voltageGain;
     const true_A = drop_V / r_ohm;
@@ -102,7 +104,7 @@ export class Gains {
     }
   }
 
-  #fitLoop(points: Point[]): LoopCalibration {
+  #fitLoop(points: GainPoint[]): LoopCalibration {
     const { adc, reference, shunts } = this.#rig;
     const noise_A =
       (Math.max(adc.noise_steps, 0.3) / adsCodesPerVolt(Input.Voltage) / reference.r_ohm) * FRAME_S ** 0.5;

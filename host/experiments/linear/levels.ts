@@ -1,5 +1,7 @@
 // Drives untrimmed DAC outputs into the reference, and gives the mean readings at each.
+
 import { DAC_MAX, Ending, Input, Order } from "../../../assembly/sdk/cycler/codes.ts";
+import { sum } from "../../common/numbers.ts";
 import { type LinearRig, pathOhm, type Side } from "../../formats/linear-rig.ts";
 import type { Session } from "../session.ts";
 import { type BoardStep, Cycler, type CyclerRecord } from "./cycler.ts";
@@ -24,7 +26,7 @@ export interface LevelReading {
 }
 
 /** Twelve time constants of the paper's loops. */
-export const settled = ({ charger, discharger }: LinearRig): number =>
+export const settling_s = ({ charger, discharger }: LinearRig): number =>
   framesOf(4 * Math.max(charger.settle_s, discharger.settle_s) + FRAME_S) * FRAME_S;
 
 /** The greatest current that each loop can pass through the reference. */
@@ -43,7 +45,7 @@ export function outputFor(rig: LinearRig, side: Side, current_A: number): number
   return Math.min(Math.round(zero_output + current_A / step_A), DAC_MAX);
 }
 
-function boardStep({ side, output, duration_s, eachFrame }: Level): BoardStep {
+function levelStep({ side, output, duration_s, eachFrame }: Level): BoardStep {
   const action = { kind: Order.Raw, value: side === "charger" ? output : -output, frames: framesOf(duration_s) };
   return { rows: eachFrame ? [{ kind: Order.Period, value: 1, frames: 0 }, action] : [action] };
 }
@@ -67,13 +69,13 @@ export async function runLevels(
     start = end;
     if (record.ending === Ending.None) return;
     // A level that the host's stall has merged with a rest, or with another, says nothing.
-    const covered_s = readings.reduce((sum, reading) => sum + reading.duration_s, 0);
+    const covered_s = sum(readings.map((reading) => reading.duration_s));
     if (framesOf(covered_s) === framesOf(level.duration_s)) level.keep?.(readings);
     readings = [];
     onProgress?.(record.step / levels.length);
   };
   await session.set(cyclerParameters(session, nominalCorrections(session.bench.options.rig)));
-  const cycler = new Cycler(session, levels.map(boardStep), take);
+  const cycler = new Cycler(session, levels.map(levelStep), take);
   await cycler.start();
   await cycler.run();
 }

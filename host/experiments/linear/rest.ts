@@ -1,12 +1,12 @@
 // What must hold of the linear rig at rest before the disconnect may close.
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
-import { BoardError, InputError } from "../../common/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { type LinearRig, SIDES } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { Bench } from "../bench.ts";
-import { type Channel, codeOf, show } from "../channel.ts";
-import { NO_CELL_V } from "../rest-check.ts";
+import { show } from "../channel.ts";
+import { checkAtRest, type Remedies } from "../rest-check.ts";
 import { Session } from "../session.ts";
 import type { Corrections } from "./scales.ts";
 import { linearSetup, REVERSE_A } from "./setup.ts";
@@ -14,23 +14,11 @@ import { linearSetup, REVERSE_A } from "./setup.ts";
 /** More than the ADS1115 and a fit source can be off by. */
 const REFERENCE_ERROR = 0.01;
 
-const REMEDIES: Partial<Record<Input, [low: string, high: string]>> = {
+const REMEDIES: Partial<Record<Input, Remedies>> = {
   [Input.Voltage]: ["Check --cell, and the cell: it may be damaged.", "Check --cell."],
   [Input.Board]: ["Check the MCP9700's wiring.", "Let the board cool down, and check its fans."],
   [Input.Surface]: ["Let the cell warm up, or check the thermocouple.", "Let the cell cool down."],
 };
-
-function checkChannel(channel: Channel, value: number, [tooLow, tooHigh]: [string, string]): void {
-  const fault = channel.diagnose?.(Math.round(codeOf(channel, value)));
-  if (fault) throw new BoardError(`${fault.message} Nothing was energised. (${fault.name})`);
-  const reads = `At rest, ${channel.label} reads ${show(channel, value)}`;
-  if (channel.unit === "V" && value < NO_CELL_V)
-    throw new InputError(`${reads}. Connect the cell and its sense leads.`);
-  if (value < channel.low.value)
-    throw new InputError(`${reads}, below its limit of ${show(channel, channel.low.value)}. ${tooLow}`);
-  if (value > channel.high.value)
-    throw new InputError(`${reads}, above its limit of ${show(channel, channel.high.value)}. ${tooHigh}`);
-}
 
 function checkReference({ reference }: LinearRig, rest_V: number): void {
   if (Math.abs(rest_V / reference.source_V - 1) <= REFERENCE_ERROR) return;
@@ -53,7 +41,7 @@ export async function openLinearAtRest(
     const value = values[input] ?? 0;
     if (input === Input.Voltage && subject === "reference") checkReference(bench.options.rig, value);
     const remedies = REMEDIES[input as Input];
-    if (remedies) checkChannel(channel, value, remedies);
+    if (remedies) checkAtRest(session, channel, value, remedies);
     if (channel.unit !== "A") continue;
     if (Math.abs(value) > REVERSE_A) {
       throw new InputError(

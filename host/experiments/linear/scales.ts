@@ -14,6 +14,8 @@ import { type LinearRig, type Side, senseOhm } from "../../formats/linear-rig.ts
 
 export const FRAME_S = FRAME_US / 1e6;
 export const framesOf = (duration_s: number): number => Math.round(duration_s / FRAME_S);
+export const isWholeFrames = (duration_s: number): boolean =>
+  Math.abs(framesOf(duration_s) * FRAME_S - duration_s) < 1e-9;
 
 export type Corrections = Pick<LinearCalibration, "voltage_gain" | "board_degC" | "thermocouple_offset_degC" | Side>;
 

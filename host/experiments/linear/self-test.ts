@@ -1,8 +1,9 @@
 // The static and dynamic tests of Park, Moura and Lee, with the rig's own ADC in place of their meter and oscilloscope.
+import { largestMagnitude, mean } from "../../common/numbers.ts";
 import type { LoopCalibration } from "../../formats/linear-calibration.ts";
 import type { LinearRig, Side } from "../../formats/linear-rig.ts";
 import { sampledAt_s } from "./cycler-parameters.ts";
-import { type Level, type LevelReading, outputFor, referenceReach, settled } from "./levels.ts";
+import { type Level, type LevelReading, outputFor, referenceReach, settling_s } from "./levels.ts";
 import { FRAME_S, nominalCorrections } from "./scales.ts";
 
 /** The paper's step: one code of the charger, and several of the discharger. */
@@ -33,8 +34,6 @@ export interface StaticPoint {
   dnl_steps: number | undefined;
 }
 
-const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
-
 /** Between two samples, a lag is a straight line on a log scale. */
 function settlingTime(side: Side, from_A: number, to_A: number, samples_A: number[]): number {
   let before = { time_s: 0, left: 1 };
@@ -52,7 +51,7 @@ function settlingTime(side: Side, from_A: number, to_A: number, samples_A: numbe
 
 export class SelfTest {
   readonly #sweep: { output: number; current_A: number }[] = [];
-  readonly #settling_s: number[] = [];
+  readonly #stepTimes_s: number[] = [];
 
   constructor(
     readonly rig: LinearRig,
@@ -76,7 +75,7 @@ export class SelfTest {
     const errors_A = points.map(({ command_A, current_A }) => current_A - command_A);
     const mean_A = mean(points.map(({ current_A }) => current_A));
     const dnl = points.flatMap(({ dnl_steps }) => dnl_steps ?? []);
-    const settle_s = Math.max(...this.#settling_s);
+    const settle_s = Math.max(...this.#stepTimes_s);
     return {
       points: points.length,
       step_A: this.#stride * calibration.step_A,
@@ -84,7 +83,7 @@ export class SelfTest {
         1 - mean(errors_A.map((error) => error ** 2)) / mean(points.map(({ current_A }) => (current_A - mean_A) ** 2)),
       dnl_low_steps: Math.min(...dnl),
       dnl_high_steps: Math.max(...dnl),
-      worst_error_A: Math.max(...errors_A.map(Math.abs)),
+      worst_error_A: largestMagnitude(errors_A),
       settle_s: Number.isFinite(settle_s) ? settle_s : null,
     };
   }
@@ -101,10 +100,10 @@ export class SelfTest {
   *#staticLevels(): Generator<Level> {
     const { rig, side } = this;
     const first = outputFor(rig, side, LOWEST_A);
-    yield { side, output: first, duration_s: settled(rig) };
+    yield { side, output: first, duration_s: settling_s(rig) };
     for (let output = first; output <= this.#output(1); output += this.#stride) {
       const keep = ([reading]: LevelReading[]): void => void (reading && this.#sweep.push({ ...reading, output }));
-      yield { side, output, duration_s: settled(rig) / 2 };
+      yield { side, output, duration_s: settling_s(rig) / 2 };
       yield { side, output, duration_s: POINT_S, keep };
     }
   }
@@ -121,13 +120,13 @@ export class SelfTest {
     };
     const keepEnd = ([reading]: LevelReading[]): void => {
       if (reading && from_A > 0 && samples_A.length > 0)
-        this.#settling_s.push(settlingTime(side, from_A, reading.current_A, samples_A));
+        this.#stepTimes_s.push(settlingTime(side, from_A, reading.current_A, samples_A));
     };
     return [
-      { side, output: from, duration_s: 2 * settled(rig) },
+      { side, output: from, duration_s: 2 * settling_s(rig) },
       { side, output: from, duration_s: POINT_S, keep: keepStart },
-      { side, output: to, duration_s: settled(rig), keep: keepSamples, eachFrame: true },
-      { side, output: to, duration_s: settled(rig) },
+      { side, output: to, duration_s: settling_s(rig), keep: keepSamples, eachFrame: true },
+      { side, output: to, duration_s: settling_s(rig) },
       { side, output: to, duration_s: POINT_S, keep: keepEnd },
     ];
   }

@@ -1,10 +1,12 @@
 // The linear rig's frame and channels, in the order of Input.
+
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { ADS_ZERO, DAC_MAX, Input } from "../../../assembly/sdk/cycler/codes.ts";
 import { type LinearRig, SIDES, type Side, senseOhm } from "../../formats/linear-rig.ts";
 import type { Bench } from "../bench.ts";
 import type { Channel } from "../channel.ts";
 import type { NamedFault } from "../faults.ts";
+import type { CellRow } from "../recording.ts";
 import type { Setup } from "../session.ts";
 import {
   adsCodesPerVolt,
@@ -126,9 +128,11 @@ export function linearSetup(bench: Bench<LinearRig>, subject: "cells" | "referen
   };
 }
 
-export function linearRow(
-  values: number[],
-): Record<"voltage_V" | "current_A" | "surface_degC" | "ambient_degC" | "board_degC", number> {
+export type LinearRow = Record<"voltage_V" | "current_A" | "surface_degC" | "ambient_degC" | "board_degC", number>;
+
+export function linearRow(values: number[]): LinearRow {
   const [charge_A = 0, discharge_A = 0, voltage_V = 0, board_degC = 0, surface_degC = 0, ambient_degC = 0] = values;
   return { voltage_V, current_A: charge_A + discharge_A, surface_degC, ambient_degC, board_degC };
 }
+
+export const linearRows = (values: number[]): CellRow[] => [linearRow(values)];

@@ -1,8 +1,10 @@
 // A charging policy's network as the board holds it: from the six observations to a current, all in millionths.
+
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { MOST_UNITS, UNIT_WORK } from "../../../assembly/control/network-layout.ts";
 import { FRAME_WORK, MOST_WEIGHTS } from "../../../assembly/sdk/policy/program.ts";
+import { clamp, sum } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import type { Layer } from "../../formats/network.ts";
 import {
@@ -61,7 +63,7 @@ function boardLayers({ observations, actions: [{ low, high }], layers }: ChargeP
     }),
   );
   const biases = first.weights.map((row, unit) =>
-    observations.reduce((sum, span, at) => sum + (row[at] ?? 0) * toNetwork(span, 0), first.biases[unit] ?? 0),
+    observations.reduce((total, span, at) => total + (row[at] ?? 0) * toNetwork(span, 0), first.biases[unit] ?? 0),
   );
   const action: Layer = { activation: "linear", weights: [[5e5 * (high - low)]], biases: [5e5 * (high + low)] };
   return [{ ...first, weights, biases }, ...rest, action];
@@ -70,7 +72,7 @@ function boardLayers({ observations, actions: [{ low, high }], layers }: ChargeP
 /** Why the board cannot hold the network, if so. */
 export function sizeProblem({ layers }: ChargePolicy): string | undefined {
   const widths = [CHARGE_OBSERVATIONS.length, ...layers.map(({ biases }) => biases.length)];
-  const count = widths.slice(1).reduce((sum, units, layer) => sum + units * ((widths[layer] ?? 0) + 1), 0);
+  const count = sum(widths.slice(1).map((units, layer) => units * ((widths[layer] ?? 0) + 1)));
   const widest = Math.max(...widths);
   if (widest > MOST_UNITS) return `has a layer of ${widest} units, and the board takes ${MOST_UNITS}`;
   return count > MOST_WEIGHTS ? `has ${count} weights and biases, and the board takes ${MOST_WEIGHTS}` : undefined;
@@ -90,7 +92,7 @@ export class Actor {
     const layers = boardLayers(policy);
     this.layerCount = layers.length;
     this.words = networkWords(layers, sampleObservations(limits, SAMPLES).map(millionths));
-    const work = layers.flatMap(({ weights }) => weights).reduce((sum, row) => sum + row.length + UNIT_WORK, 0);
+    const work = sum(layers.flatMap(({ weights }) => weights.map((row) => row.length + UNIT_WORK)));
     this.frames = Math.ceil(work / FRAME_WORK);
     this.#write(this.#module.layers, this.words);
   }
@@ -100,7 +102,7 @@ export class Actor {
     const [{ low, high }] = this.policy.actions;
     this.#write(this.#module.values, millionths(observed));
     const output_uA = this.#module.evaluate(this.layerCount, CHARGE_OBSERVATIONS.length);
-    return Math.min(Math.max(output_uA, Math.round(1e6 * low)), Math.round(1e6 * high));
+    return clamp(output_uA, Math.round(1e6 * low), Math.round(1e6 * high));
   }
 
   /** The greatest distance from the network in floating point. */

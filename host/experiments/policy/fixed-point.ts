@@ -1,5 +1,7 @@
 // Turns a network's weights into the board's words. Each layer gets the finest scale that its sums leave room for.
+
 import { Activation, LayerWord } from "../../../assembly/control/network-layout.ts";
+import { clamp, largestMagnitude, sum } from "../../common/numbers.ts";
 import { activate, type Layer, LEAKY_SLOPE, weightedSums } from "../../formats/network.ts";
 
 /** How far past the largest sampled sum a layer's scale reaches, before it saturates. */
@@ -23,8 +25,8 @@ const KINDS: Record<Layer["activation"], [kind: Activation, alpha: number]> = {
   gelu: [Activation.Gelu, 0],
 };
 
-const within = (value: number, low: number, high: number): number => Math.min(Math.max(value || 0, low), high);
-const largestOf = (values: number[]): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+/** NaN counts as 0. */
+const within = (value: number, low: number, high: number): number => clamp(value || 0, low, high);
 export const toWord = (value: number): number => Math.round(within(value, -LARGEST, LARGEST));
 
 function kindOf({ activation, alpha }: Layer): [kind: Activation, alpha: number] {
@@ -37,14 +39,14 @@ function pointOf(layer: Layer, largest: number): number {
   const [kind, alpha] = kindOf(layer);
   const levels = kind === Activation.HardTanh || kind === Activation.Tanh || kind === Activation.Sigmoid;
   const reach = levels ? Math.min(HEADROOM * largest, LEVEL_BEYOND) : HEADROOM * largest * Math.max(Math.abs(alpha), 1);
-  const point = Math.floor(Math.log2(LARGEST / Math.max(reach, largestOf(layer.biases))));
+  const point = Math.floor(Math.log2(LARGEST / Math.max(reach, largestMagnitude(layer.biases))));
   return kind === Activation.Leaky ? within(point, -200, 200) : within(point, 0, 30);
 }
 
 function layerWords(layer: Layer, inputPoint: number, point: number): number[] {
   const [kind, alpha] = kindOf(layer);
   const gain = 2 ** (point - inputPoint);
-  const heaviest = gain * largestOf(layer.weights.map((row) => row.reduce((sum, w) => sum + Math.abs(w), 0)));
+  const heaviest = gain * largestMagnitude(layer.weights.map((row) => sum(row.map(Math.abs))));
   const shift = within(Math.floor(Math.log2(ROW_TOTAL / heaviest)), 1, 62);
   const scale = gain * Math.min(2 ** shift, ROW_TOTAL / heaviest);
   const head: number[] = [];
@@ -65,9 +67,9 @@ export function networkWords(layers: Layer[], samples: number[][]): number[] {
   let [values, inputPoint] = [samples, 0];
   return layers.flatMap((layer, index) => {
     const sums = values.map((inputs) => weightedSums(layer, inputs));
-    const point = index === layers.length - 1 ? 0 : pointOf(layer, largestOf(sums.map(largestOf)));
+    const point = index === layers.length - 1 ? 0 : pointOf(layer, largestMagnitude(sums.map(largestMagnitude)));
     const words = layerWords(layer, inputPoint, point);
-    values = sums.map((row) => row.map((sum) => activate(layer, sum)));
+    values = sums.map((row) => row.map((total) => activate(layer, total)));
     inputPoint = layer.activation === "tanh" || layer.activation === "sigmoid" ? 30 : point;
     return words;
   });

@@ -1,9 +1,8 @@
 // The host's part in a run of a policy, which the board carries out by itself: it keeps the policy and its log.
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Ending } from "../../../assembly/sdk/cycler/codes.ts";
 import { NETWORK_AT } from "../../../assembly/sdk/policy/program.ts";
-import { messageOf } from "../../common/errors.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { type ChargeLimits, chargeLimits } from "../../formats/charge-limits.ts";
@@ -24,12 +23,8 @@ import { FRAME_S, framesOf } from "../linear/scales.ts";
 import type { Recording } from "../recording.ts";
 import type { Session } from "../session.ts";
 import { Actor } from "./actor.ts";
-import { type LegStart, type PolicyProgram, policyStep } from "./program.ts";
+import { type PolicyProgram, type PolicyStart, policyStep } from "./program.ts";
 import type { PolicyResult } from "./result.ts";
-
-export { checkPolicy, checkPolicyStart, type PolicyProgram } from "./program.ts";
-
-export type { PolicyResult };
 
 /** In the order of CHARGE_OBSERVATIONS, and of GOVERNED_COLUMNS. */
 const SEEN = ["seen_voltage", "seen_current", "seen_surface", "seen_soc", "seen_ambient", "seen_rise"];
@@ -56,11 +51,12 @@ export class PolicyRun {
     this.#limits = chargeLimits(program.policy, cell, rig as LinearRig);
     const log = join(recording.path, POLICY_LOG_FILE);
     this.#counts = existsSync(log) ? readPolicyLog(log, []).counts : emptyCounts();
-    this.#store();
+    if (!existsSync(join(recording.path, POLICY_FILE)))
+      recording.withFolder((folder) => folder.keep(POLICY_FILE, [policyText(program.policy)]));
   }
 
   /** For each arming. */
-  boardStep(session: Session<LinearRig>, start: LegStart): BoardStep {
+  boardStep(session: Session<LinearRig>, start: PolicyStart): BoardStep {
     this.#endAction();
     this.#armed = true;
     this.loading = true;
@@ -88,15 +84,6 @@ export class PolicyRun {
     const { name, governed } = this.program;
     const { actions, governor } = this.#counts;
     return { policy: { name, limits: this.#limits, actions, governor: governed ? governor : null } };
-  }
-
-  #store(): void {
-    const path = join(this.recording.path, POLICY_FILE);
-    try {
-      if (!existsSync(path)) writeFileSync(path, policyText(this.program.policy), { flush: true });
-    } catch (error) {
-      this.recording.session.fail({ name: "storage", message: `${path} cannot be written (${messageOf(error)}).` });
-    }
   }
 
   #endAction(): void {

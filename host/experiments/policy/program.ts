@@ -1,4 +1,5 @@
 // A policy as something to run: its checks, and the one step that carries it to the board.
+
 import { Order } from "../../../assembly/sdk/cycler/codes.ts";
 import { NETWORK_AT, Setting } from "../../../assembly/sdk/policy/program.ts";
 import { InputError, quoted } from "../../common/errors.ts";
@@ -11,8 +12,9 @@ import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { BenchOptions } from "../bench.ts";
 import { externalStep } from "../cycle/follower.ts";
+import { hasField } from "../kernel-values.ts";
 import { AH_PER_COUNT, type BoardStep } from "../linear/cycler.ts";
-import { FRAME_S, framesOf } from "../linear/scales.ts";
+import { FRAME_S, framesOf, isWholeFrames } from "../linear/scales.ts";
 import { linearRow } from "../linear/setup.ts";
 import type { Session } from "../session.ts";
 import { Actor, sampleObservations, sizeProblem } from "./actor.ts";
@@ -27,23 +29,22 @@ export interface PolicyProgram {
 }
 
 /** At an arming. */
-export interface LegStart {
+export interface PolicyStart {
   soc: number;
   calibration: LinearCalibration | null;
 }
 
-export const TOLERANCE_A = 0.01;
+const TOLERANCE_A = 0.01;
 const CHECKED_SAMPLES = 512;
-const SHORTEST_PERIOD_S = 0.1;
-const LONGEST_PERIOD_S = 3600;
+const SHORTEST_ACTION_S = 0.1;
+const LONGEST_ACTION_S = 3600;
 
-export const isPolicyKernel = ({ manifest }: Kernel): boolean =>
-  manifest.telemetry.fields.some(({ name }) => name === "temperature_frames");
+export const isPolicyKernel = ({ manifest }: Kernel): boolean => hasField(manifest.telemetry, "temperature_frames");
 
 function checkPeriod({ name, policy: { period_s } }: PolicyProgram, actor: Actor): void {
-  const shortest_s = Math.max(SHORTEST_PERIOD_S, actor.frames * FRAME_S);
-  const whole = Math.abs(framesOf(period_s) * FRAME_S - period_s) < 1e-9;
-  if (whole && period_s >= shortest_s - 1e-9 && period_s <= LONGEST_PERIOD_S) return;
+  const shortest_s = Math.max(SHORTEST_ACTION_S, actor.frames * FRAME_S);
+  const whole = isWholeFrames(period_s);
+  if (whole && period_s >= shortest_s - 1e-9 && period_s <= LONGEST_ACTION_S) return;
   throw new InputError(
     `--policy: the board cannot run ${name} every ${period_s} s. Give a --period that is a multiple of 5ms, from ${formatDuration(shortest_s)} for this network to 1h.`,
   );
@@ -90,7 +91,7 @@ export function checkPolicyStart(start_soc: number, until_soc: number | undefine
   );
 }
 
-function* holdsOf(words: number[]): NonNullable<BoardStep["holds"]> {
+function* wordsAsHolds(words: number[]): NonNullable<BoardStep["holds"]> {
   for (let at = 0; at < words.length; at += 2) yield { value: words[at] ?? 0, frames: (words[at + 1] ?? 0) >>> 0 };
 }
 
@@ -99,7 +100,7 @@ export function policyStep(
   { policy, governed }: PolicyProgram,
   actor: Actor,
   session: Session<LinearRig>,
-  { soc, calibration }: LegStart,
+  { soc, calibration }: PolicyStart,
 ): BoardStep {
   const { rig, cells } = session.bench.options;
   const cell = cells[0] as Cell;
@@ -128,5 +129,5 @@ export function policyStep(
   for (const [setting, value] of settings) words[setting] = toWord(value);
   const rows = externalStep(cell, policy.period_s).rows.filter(({ kind }) => kind !== Order.Period);
   const highest_A = Math.min(policy.actions[0].high, governed ? limits.max_charge_A : Infinity);
-  return { rows, holds: holdsOf([...words, ...actor.words]), highest_A };
+  return { rows, holds: wordsAsHolds([...words, ...actor.words]), highest_A };
 }
