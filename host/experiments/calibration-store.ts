@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import type { ZodType } from "zod";
 import { InputError, messageOf } from "../common/errors.ts";
 import { homePath } from "../common/home.ts";
+import { replaceFile } from "../common/replace-file.ts";
 import { sha256 } from "../common/sha256.ts";
 import { readJson } from "../formats/document.ts";
 import type { Bench } from "./bench.ts";
@@ -55,8 +56,7 @@ export class CalibrationStore<T extends Heading> {
     const path = this.#path;
     try {
       mkdirSync(dirname(path), { recursive: true });
-      writeFileSync(`${path}.${process.pid}`, `${JSON.stringify(calibration, null, 2)}\n`, { flush: true });
-      renameSync(`${path}.${process.pid}`, path);
+      replaceFile(path, `${JSON.stringify(calibration, null, 2)}\n`);
     } catch (error) {
       throw new InputError(
         `Cannot store the calibration: ${messageOf(error)}. Set CELLRIG_HOME to a folder that you can write to.`,

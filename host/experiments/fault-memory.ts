@@ -1,12 +1,14 @@
 // A board keeps its latched fault in RAM, so a power cut would clear it. The host keeps a copy until a person does.
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import * as z from "zod";
 import { BoardError, messageOf } from "../common/errors.ts";
 import { homePath } from "../common/home.ts";
+import { formatNumber, readJson } from "../formats/document.ts";
 import type { NamedFault } from "./faults.ts";
 
-const remembered = z.object({ name: z.string(), message: z.string() });
+const remembered = z.object({ format: formatNumber, name: z.string(), message: z.string() });
 
 const pathOf = (id: string): string => homePath("faults", `${id}.json`);
 
@@ -31,10 +33,11 @@ export function rememberFault(id: string, { name, message }: NamedFault, warn: (
 export function recallFault(id: string): NamedFault | undefined {
   if (!existsSync(pathOf(id))) return undefined;
   try {
-    return remembered.parse(JSON.parse(readFileSync(pathOf(id), "utf8")));
-  } catch {
+    const { name, message } = readJson(pathOf(id), remembered);
+    return { name, message };
+  } catch (error) {
     // The same power cut may have torn the note. That it exists is enough.
-    return { name: "unknown", message: `${pathOf(id)} records a fault, and cannot be read.` };
+    return { name: "unknown", message: `A fault is recorded, and cannot be read: ${messageOf(error)}` };
   }
 }
 

@@ -1,7 +1,7 @@
 // A kernel's parameters and telemetry by name, through its manifest.
 import { MAX_PAYLOAD_BYTES } from "../../assembly/firmware/protocol.ts";
 import { InputError } from "../common/errors.ts";
-import { likelyMeant } from "../formats/schema-message.ts";
+import { didYouMean } from "../formats/suggest.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
 import { bytesOf, type Field, type Layout, type Struct } from "../toolchain/manifest.ts";
 
@@ -36,9 +36,8 @@ export function encodeParameters(kernel: Kernel, values: Values): { offset: numb
   const unknown = Object.keys(values).find((name) => !hasField(kernel.manifest.parameters, name));
   if (unknown !== undefined) {
     const known = fields.map(({ name }) => name);
-    const meant = likelyMeant(unknown, known);
     throw new InputError(
-      `The kernel ${kernel.name} has no parameter ${unknown}. ${meant ? `Did you mean ${meant}? ` : ""}Its parameters are: ${known.join(", ") || "none"}.`,
+      `The kernel ${kernel.name} has no parameter ${unknown}. ${didYouMean(unknown, known)}Its parameters are: ${known.join(", ") || "none"}.`,
     );
   }
   const runs: { offset: number; words: number[] }[] = [];

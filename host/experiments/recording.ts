@@ -6,7 +6,7 @@ import { formatDuration } from "../formats/quantity.ts";
 import { LinkLost } from "../link/board.ts";
 import type { TruthRow } from "../runner/simulation.ts";
 import type { CsvValue } from "../runs/csv-line.ts";
-import { LOAD_TRUTH_FILE } from "../runs/layout.ts";
+import { type CellTableKind, cellTableFile, LOAD_TRUTH_FILE } from "../runs/layout.ts";
 import { RunFolder, type RunResult, StorageError } from "../runs/run-folder.ts";
 import { Latched } from "./fault-memory.ts";
 import type { NamedFault } from "./faults.ts";
@@ -127,8 +127,8 @@ export class Recording {
   }
 
   /** Appends to `cell-N.<kind>.csv`. The first row sets the columns, unless they are given. */
-  cellRow(cell: number, kind: string, row: CellRow, columns?: Column[]): void {
-    this.labelledRow(`cell-${cell + 1}.${kind}.csv`, row, columns);
+  cellRow(cell: number, kind: CellTableKind, row: CellRow, columns?: Column[]): void {
+    this.labelledRow(cellTableFile(cell + 1, kind), row, columns);
   }
 
   labelledRow(file: string, row: CellRow, columns?: Column[]): void {

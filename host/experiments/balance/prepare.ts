@@ -38,7 +38,7 @@ export function withBalancer<Plan, Outcome>(
     const session = await openBuckAtRest(bench, kernel, "cells", calibration, row_s);
     const planned = plan(session);
     await prepareBalancer(session);
-    warnOfDelicateCell(options, rig.simulation.switch_degC);
+    warnOfDelicateCell(options, rig.limits.switch_degC);
     return use(session, calibration, planned);
   });
 }

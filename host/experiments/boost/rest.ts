@@ -18,7 +18,7 @@ function checkChannels(session: Session<BoostRig>): void {
   const { setup, reading, bench } = session;
   for (const [index, channel] of setup.channels.entries()) checkAtRest(session, channel, reading.values[index] ?? 0);
   if (!setup.channels.some(({ unit }) => unit === "degC"))
-    warnOfDelicateCell(bench.options, bench.options.rig.simulation.switch_degC);
+    warnOfDelicateCell(bench.options, bench.options.rig.limits.switch_degC);
 }
 
 function checkReference(session: Session<BoostRig>): void {

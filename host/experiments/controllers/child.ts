@@ -1,14 +1,15 @@
-import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
+import { type ChildProcess, type StdioOptions, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { batchWords } from "./batch-file.ts";
 
-const HAS_GROUPS = process.platform !== "win32";
+const IS_WINDOWS = process.platform === "win32";
 /** To finish by itself once its input has closed, and then to obey SIGTERM. */
 const GRACE_MS = { input: 2000, signal: 500 };
 
 /**
  * A user's program. It leads a process group of its own, so that Ctrl-C stops the rig before the controller,
- * and so that whatever it starts ends with it.
+ * and so that whatever it starts ends with it. Windows has neither groups nor signals: there its tree is ended.
  */
 export class Child {
   readonly #exited: Promise<unknown>;
@@ -27,9 +28,12 @@ export class Child {
   }
 
   /** Rejects with the system's error if the program cannot be started. */
-  static async start([program = "", ...args]: string[], stdio: StdioOptions, cwd?: string): Promise<Child> {
+  static async start(words: string[], stdio: StdioOptions, cwd: string): Promise<Child> {
+    const batch = IS_WINDOWS ? batchWords(words, cwd) : undefined;
+    const [program = "", ...args] = batch ?? words;
     const env = { PYTHONUNBUFFERED: "1", ...process.env };
-    const child = spawn(program, args, { stdio, cwd, env, detached: HAS_GROUPS, windowsHide: true });
+    const system = { detached: !IS_WINDOWS, windowsHide: true, windowsVerbatimArguments: batch !== undefined };
+    const child = spawn(program, args, { stdio, cwd, env, ...system });
     await once(child, "spawn");
     return new Child(child);
   }
@@ -49,9 +53,17 @@ export class Child {
     const { pid } = this.handle;
     if (!this.#running || pid === undefined) return;
     try {
-      process.kill(HAS_GROUPS ? -pid : pid, name);
+      if (IS_WINDOWS) this.#endTree(pid);
+      else process.kill(-pid, name);
     } catch {
       // The group is already empty.
     }
+  }
+
+  #endTree(pid: number): void {
+    // Once it has ended, its id may be another program's.
+    if (this.handle.exitCode !== null || this.handle.signalCode !== null) return;
+    spawnSync("taskkill", ["/pid", `${pid}`, "/t", "/f"], { stdio: "ignore", windowsHide: true });
+    this.handle.kill();
   }
 }

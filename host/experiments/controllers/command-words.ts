@@ -1,15 +1,15 @@
 import { InputError, quoted } from "../../common/errors.ts";
 
-// On Windows a backslash parts folders.
-const ESCAPE = process.platform === "win32" ? "(?!)" : String.raw`\\`;
-const PART = new RegExp(`'([^']*)'|"((?:${ESCAPE}.|[^"])*)"|${ESCAPE}(.)|(\\s+)|(.)`, "gs");
-const ESCAPED_IN_QUOTES = new RegExp(`${ESCAPE}(["\\\\$\`])`, "g");
+/** Each gives a part in single quotes, in double quotes, after a backslash, of spaces, or any other character. */
+const POSIX_PART = /'([^']*)'|"((?:\\.|[^"])*)"|\\(.)|(\s+)|(.)/gs;
+/** A backslash parts folders, and an apostrophe within a word is a letter, as in C:\Users\O'Neill. */
+const WINDOWS_PART = /(?<!\S)'([^']*)'|"([^"]*)"|(?<=\S)(')|(\s+)|(.)/gs;
 
-/** Splits a command at spaces, with a POSIX shell's quotes and backslashes. Nothing is expanded. */
-export function commandWords(command: string): string[] {
+/** Splits a command at spaces, with a POSIX shell's quotes and, except on Windows, its backslashes. Nothing is expanded. */
+export function commandWords(command: string, isWindows = process.platform === "win32"): string[] {
   const words: string[] = [];
   let inWord = false;
-  for (const [, single, double, escaped, space, bare] of command.matchAll(PART)) {
+  for (const [, single, double, literal, space, bare] of command.matchAll(isWindows ? WINDOWS_PART : POSIX_PART)) {
     if (bare && `"'|&;<>`.includes(bare)) {
       const problem = `"'`.includes(bare)
         ? "has a quote that is not closed. Close it"
@@ -17,7 +17,7 @@ export function commandWords(command: string): string[] {
       throw new InputError(`--controller: ${quoted(command)} ${problem}.`);
     }
     if (!space) {
-      const part = single ?? double?.replace(ESCAPED_IN_QUOTES, "$1") ?? escaped ?? bare;
+      const part = single ?? (isWindows ? double : double?.replace(/\\(["\\$`])/g, "$1")) ?? literal ?? bare;
       words.push(`${inWord ? words.pop() : ""}${part}`);
     }
     inWord = !space;

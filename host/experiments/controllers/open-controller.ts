@@ -1,7 +1,8 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Duplex, Readable, Writable } from "node:stream";
 import { InputError, messageOf, quoted } from "../../common/errors.ts";
+import { isFile } from "../../common/file-status.ts";
 import { packagePath } from "../../common/package-path.ts";
 import type { Answer, SetPointSource } from "../cycle/set-points.ts";
 import { checkAnswer, patienceFor } from "./answer.ts";
@@ -25,7 +26,7 @@ export async function openController(
   if (!first)
     throw new InputError('--controller is empty. Give a module such as my.ts, or a command such as "python3 my.py".');
   const isModule = words.length === 1 && MODULE.test(first);
-  const dialogue = await (isModule ? startModule(first, folder) : startProgram(first, words, folder));
+  const dialogue = await (isModule ? startModule(first, folder) : startProgram(words, folder));
   let mayBuffer = !isModule;
   return {
     period_s,
@@ -45,15 +46,20 @@ export async function openController(
   };
 }
 
-async function startProgram(program: string, words: string[], folder: string): Promise<Dialogue> {
+function whyNotStarted([program = "", ...args]: string[], folder: string, error: NodeJS.ErrnoException): string {
+  if (existsSync(resolve(folder, program))) {
+    const python = process.platform === "win32" ? "python" : "python3";
+    const interpreter = /\.py$/i.test(program) ? python : "INTERPRETER";
+    return `cannot be run by that name. Give a command, such as --controller "${interpreter} ${/\s/.test(program) ? `'${program}'` : program}"`;
+  }
+  if (error.code !== "ENOENT") return `cannot be started (${error.message})`;
+  return `is neither a file nor a program on the PATH. Check the name${args.length > 0 ? ", and put a path with spaces in quotes" : ""}`;
+}
+
+async function startProgram(words: string[], folder: string): Promise<Dialogue> {
   const child = await Child.start(words, ["pipe", "pipe", "inherit"], folder).catch((error: NodeJS.ErrnoException) => {
-    const interpreter = /\.py$/i.test(program) ? "python3" : "INTERPRETER";
-    const problem = existsSync(resolve(folder, program))
-      ? `cannot be run by that name. Give a command, such as --controller "${interpreter} ${program}"`
-      : error.code === "ENOENT"
-        ? "is neither a file nor a program on the PATH. Check the name"
-        : `cannot be started (${error.message})`;
-    throw new InputError(`--controller: ${quoted(program, 200)} ${problem}.`);
+    if (error instanceof InputError) throw error;
+    throw new InputError(`--controller: ${quoted(words[0] ?? "", 200)} ${whyNotStarted(words, folder, error)}.`);
   });
   return new Dialogue(child, child.handle.stdin as Writable, child.handle.stdout as Readable);
 }
@@ -61,10 +67,10 @@ async function startProgram(program: string, words: string[], folder: string): P
 /** The module talks on a pipe of its own, so that it is free to print. */
 async function startModule(path: string, folder: string): Promise<Dialogue> {
   const file = resolve(folder, path);
-  if (!existsSync(file) || !statSync(file).isFile())
-    throw new InputError(`--controller: ${path}: there is no such file. Check the path.`);
+  if (!isFile(file)) throw new InputError(`--controller: ${path}: there is no such file. Check the path.`);
   const host = [process.execPath, "--enable-source-maps", packagePath("dist", "controller-host.js")];
-  const child = await Child.start(host, ["ignore", 2, 2, "pipe"], folder);
+  // On Windows a plain pipe cannot be written while a read of it waits. Elsewhere the two kinds are the same.
+  const child = await Child.start(host, ["ignore", 2, 2, "overlapped"], folder);
   const pipe = child.handle.stdio[3] as Duplex;
   const dialogue = new Dialogue(child, pipe, pipe);
   try {

@@ -13,11 +13,13 @@ const LONGEST_STEP_S = 240 * 86400;
 /** For rounding in a C-rate. */
 const SLACK = 1 + 1e-9;
 
-const volts = (value: number): string => formatQuantity(value, "V", 4);
-const amps = (value: number): string => formatQuantity(Math.abs(value), "A", 4);
+export const volts = (value: number): string => formatQuantity(value, "V", 4);
+export const amps = (value: number): string => formatQuantity(Math.abs(value), "A", 4);
 
-export const refusal = ({ where, text }: Instruction, problem: string): InputError =>
-  new InputError(`${where}: ${quoted(text, 120)} ${problem}`);
+export const aboutStep = ({ where, text }: Instruction, remark: string): string =>
+  `${where}: ${quoted(text, 120)} ${remark}`;
+
+export const refusal = (step: Instruction, problem: string): InputError => new InputError(aboutStep(step, problem));
 
 /** Why the rig must not or cannot pass this current while the cell is at this voltage, if so. */
 export function currentProblem(rig: LinearRig, cell: Cell, current_A: number, cell_V: number): string | undefined {

@@ -17,10 +17,10 @@ import { savePlan } from "./saved-plan.ts";
 export { type CycleOutcome, type CycleRequest, checkRequest };
 
 /** At its start. Throws if a protocol cannot run from there. */
-export function courseOf(given: Omit<Course, "total_s" | "ledger">): Course {
+export function courseOf(given: Omit<Course, "total_s" | "ledger">, warn?: (message: string) => void): Course {
   const { request, rig, cell, start_soc } = given;
   const { program, duration_s = Infinity } = request;
-  const total_s = "steps" in program ? forecast(rig, cell, program, start_soc, request) : duration_s;
+  const total_s = "steps" in program ? forecast(rig, cell, program, start_soc, request, warn) : duration_s;
   return { ...given, total_s, ledger: new Ledger(loggedSteps(program)) };
 }
 
@@ -32,10 +32,12 @@ async function cycle(bench: Bench<LinearRig>, request: CycleRequest): Promise<Cy
   const session = await openLinearAtRest(bench, kernel, "cells", correctionsOf({ calibration, rig }));
   const start_soc = socAt(cell, linearRow(session.reading.values).voltage_V);
   if ("policy" in request.program) checkPolicyStart(start_soc, until_soc);
-  const course = courseOf({ request, rig, cell, calibration, start_soc });
+  const warnings: string[] = [];
+  const course = courseOf({ request, rig, cell, calibration, start_soc }, (message) => warnings.push(message));
   const settings = { ...request.settings, duration_s, until_soc, start_soc };
   const plan = { command: "cycle", settings, calibration, unixOrigin_s: Date.now() / 1000 };
   return runCourse(session, course, plan, async ({ log }) => {
+    for (const message of warnings) log.recording.warn(message);
     savePlan(log.recording, request.program);
     return undefined;
   });

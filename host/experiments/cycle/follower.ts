@@ -127,7 +127,11 @@ export class Follower {
       this.#answer = await this.source.next(measurement);
     };
     this.#pending = answer()
-      .catch((error: unknown) => this.session.fail({ name: "controller-failed", message: messageOf(error) }))
+      .catch((error: unknown) => {
+        // Ctrl-C on Windows, or the stop of a service, reaches the controller as well.
+        if (this.session.bench.options.signal.aborted) return;
+        this.session.fail({ name: "controller-failed", message: messageOf(error) });
+      })
       .finally(() => {
         this.#pending = undefined;
       });

@@ -1,28 +1,36 @@
 // Walks through a protocol on the cell's OCV curve and resistance. It is rough, so it refuses only what must fail.
+
 import { clamp } from "../../common/numbers.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { holdsOf } from "../../formats/profile.ts";
 import type { Protocol } from "../../formats/protocol.ts";
+import { formatDuration } from "../../formats/quantity.ts";
 import type { Instruction } from "../../formats/step.ts";
 import { resistanceAfter } from "../linear/cycler-parameters.ts";
 import { currentLimits } from "../linear/scales.ts";
-import { currentProblem, currentsAt, refusal, remedyFor } from "./check.ts";
+import { aboutStep, currentProblem, currentsAt, refusal, remedyFor, volts } from "./check.ts";
 
 /** Steps and holds to walk through. By then a protocol repeats itself, and is taken to go on as it began. */
 const MOST_STRETCHES = 20_000;
 /** A held voltage's mean current, over the one that it starts with. */
 const TAPER = 0.3;
+/** A current has met all of the cell's resistance that matters here after this long. */
+const SLOW_S = 100;
 
 export interface RunEnds {
   duration_s?: number;
   until_soc?: number;
 }
 
+const hasNoCondition = ({ until }: Instruction): boolean => Object.keys(until).length === 0;
+
 class Walk {
   time_s = 0;
   stretches = 0;
   over = false;
+  /** The limit that a profile has run into, where the supervisor would end the run. */
+  met_V: number | undefined;
   readonly #slow_ohm: number;
 
   constructor(
@@ -31,7 +39,7 @@ class Walk {
     public soc: number,
     readonly ends: RunEnds,
   ) {
-    this.#slow_ohm = resistanceAfter(cell, 100);
+    this.#slow_ohm = resistanceAfter(cell, SLOW_S);
   }
 
   take(step: Instruction): void {
@@ -58,7 +66,7 @@ class Walk {
     const first_A = (step.value - ocvAt(this.cell, this.soc)) / (this.#slow_ohm + 1e-6);
     const mean_A = TAPER * clamp(first_A, -discharger, charger);
     const tapered_s = Math.min(this.#timeTo(socAt(this.cell, step.value), mean_A), 86400);
-    const duration_s = Math.min(step.duration_s ?? Infinity, Object.keys(step.until).length > 0 ? tapered_s : Infinity);
+    const duration_s = Math.min(step.duration_s ?? Infinity, hasNoCondition(step) ? Infinity : tapered_s);
     this.#move(mean_A, Math.min(duration_s, tapered_s));
     if (!this.over) this.#wait(step, Math.max(duration_s - tapered_s, 0));
   }
@@ -77,16 +85,19 @@ class Walk {
     // Past its end voltage, the step ends or the supervisor trips, and headroom is not what matters.
     const problem = currentProblem(this.rig, cell, current_A, Math.max(start_V, until_V ?? 0));
     if (problem && (start_V - end_V) * current_A < 0) throw refusal(step, `${problem} ${remedyFor(step)}`);
-    if (duration_s === Infinity && Object.keys(step.until).length === 0) this.#checkEnd(step, current_A);
-    const lasts_s = this.#timeTo(socAt(cell, end_V - this.#slow_ohm * current_A), current_A);
+    if (duration_s === Infinity && hasNoCondition(step)) this.#checkEnd(step, current_A);
+    const isProfile = step.mode === "profile";
+    const r_ohm = isProfile ? resistanceAfter(cell, Math.min(duration_s, SLOW_S)) : this.#slow_ohm;
+    const lasts_s = this.#timeTo(socAt(cell, end_V - r_ohm * current_A), current_A);
     this.#move(current_A, Math.min(duration_s, lasts_s));
     if (duration_s <= lasts_s) return !this.over;
-    if (Object.keys(step.until).length === 0) this.over = true;
+    if (isProfile && until_V === undefined && !this.over) this.met_V = end_V;
+    if (hasNoCondition(step) || this.met_V !== undefined) this.over = true;
     return false;
   }
 
   #wait(step: Instruction, duration_s: number): void {
-    if (duration_s === Infinity && Object.keys(step.until).length === 0) this.#checkEnd(step, 0);
+    if (duration_s === Infinity && hasNoCondition(step)) this.#checkEnd(step, 0);
     this.#move(0, duration_s < Infinity || this.ends.duration_s ? duration_s : 0);
   }
 
@@ -114,11 +125,26 @@ class Walk {
   }
 }
 
-/** About how long the run will take. Throws if a step will lack the headroom to start, or can never end. */
-export function forecast(rig: LinearRig, cell: Cell, protocol: Protocol, soc: number, ends: RunEnds): number {
+/**
+ * About how long the run will take. Throws if a step will lack the headroom to start, or can never end. Warns of a
+ * profile that will meet a voltage limit, as one does that was designed for another start.
+ */
+export function forecast(
+  rig: LinearRig,
+  cell: Cell,
+  protocol: Protocol,
+  soc: number,
+  ends: RunEnds,
+  warn?: (message: string) => void,
+): number {
   const walk = new Walk(rig, cell, soc, ends);
   for (const step of protocol.steps()) {
     walk.take(step);
+    if (walk.met_V !== undefined) {
+      const meets = `may meet the cell's limit of ${volts(walk.met_V)} about ${formatDuration(walk.time_s)} into the run, which ends it with a fault`;
+      const remedy = `Start from the SOC that the profile was made for, or give the step a voltage to end at`;
+      warn?.(aboutStep(step, `${meets}. The cell starts from an SOC of about ${soc.toFixed(2)}. ${remedy}.`));
+    }
     if (walk.over) break;
     if (++walk.stretches >= MOST_STRETCHES)
       return Math.min((walk.time_s * protocol.count) / step.number, ends.duration_s ?? Infinity);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { InputError } from "../../common/errors.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import { headerLine } from "../../runs/csv-line.ts";
-import { GAP_LABELS, GAPS_FILE, STEP_TEXTS, STEPS_FILE } from "../../runs/layout.ts";
+import { cellTableFile, GAP_LABELS, GAPS_FILE, STEP_TEXTS, STEPS_FILE } from "../../runs/layout.ts";
 import { forEachLine } from "../../runs/lines.ts";
 import { RowReader } from "../../runs/read-rows.ts";
 import { afterCharge, INSTANT_S, type Ledger, netOf } from "./ledger.ts";
@@ -12,7 +12,7 @@ import { logColumns } from "./log.ts";
 import type { PositionNote } from "./position-note.ts";
 import { STEP_LABELS, type StepPart } from "./step-part.ts";
 
-export const LOG_FILE = "cell-1.bdf.csv";
+export const LOG_FILE = cellTableFile(1, "bdf");
 
 const edited = (path: string, line: number): InputError =>
   new InputError(

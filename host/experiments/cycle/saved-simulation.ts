@@ -2,12 +2,12 @@
 import { join } from "node:path";
 import { LABEL } from "../../formats/bdf.ts";
 import type { Injection } from "../../runner/injections.ts";
-import type { RunDescription } from "../../runs/layout.ts";
+import { cellTableFile, type RunDescription } from "../../runs/layout.ts";
 import { INSTANT_S, netOf } from "./ledger.ts";
 import type { Course } from "./leg.ts";
 import { forEachSavedRow, LOG_FILE } from "./saved-position.ts";
 
-const TRUTH_FILE = "cell-1.truth.csv";
+const TRUTH_FILE = cellTableFile(1, "truth");
 
 interface Sample {
   /** The time, the net charge and the SOC: as many of them as `first` has. */

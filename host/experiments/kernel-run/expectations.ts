@@ -1,12 +1,13 @@
 // Holds a finished run against a closed-loop test's expectations. Here alone the simulator's truth is read.
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Column, LABEL } from "../../formats/bdf.ts";
+import type { Column } from "../../formats/bdf.ts";
 import { type Cell, impedanceOf } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Range, RigTest } from "../../formats/rig-tests.ts";
-import { RUN_FILE } from "../../runs/layout.ts";
-import { readRows } from "../../runs/read-rows.ts";
+import { cellTableFile, RUN_FILE } from "../../runs/layout.ts";
+import { readRecords } from "../../runs/read-columns.ts";
 import type { SweepOutcome } from "../eis/sweep.ts";
 import type { KernelRunOutcome } from "./run.ts";
 
@@ -29,15 +30,10 @@ function outside(what: string, range: Range | undefined, samples: Sample[]): str
   return excess(worst) > 0 ? [`${what} was ${shown} ${worst[1]}; ${expected}`] : [];
 }
 
-function readTruth(folder: string, cell: number): TruthRow[] {
-  const rows: TruthRow[] = [];
-  const keys = ["time_s", ...TRUE_VALUES] as const;
-  const wanted = { required: ["time_s"] as [Column], optional: [...TRUE_VALUES] };
-  readRows(join(folder, `cell-${cell + 1}.truth.csv`), wanted, [], (labels) => ({
-    add: (row) => rows.push(Object.fromEntries(keys.map((key) => [key, row[labels.indexOf(LABEL[key])]])) as TruthRow),
-  }));
-  return rows;
-}
+const readTruth = (folder: string, cell: number): TruthRow[] =>
+  readRecords(join(folder, cellTableFile(cell + 1, "truth")), ["time_s"], TRUE_VALUES);
+
+const inCell = (cell: number, cells: number): string => (cells > 1 ? ` in cell ${cell + 1}` : "");
 
 /** Rows in which a current flowed. The last of them holds the shutdown, or the fault that led to it. */
 const whileRunning = (rows: TruthRow[]): TruthRow[] => rows.filter(({ current_A }) => current_A !== 0).slice(0, -1);
@@ -48,55 +44,54 @@ function checkFault(wanted: string | undefined, { fault }: KernelRunOutcome | Sw
   return [`expected ${wanted ? `the fault ${wanted}` : "no fault"}, got ${seen}`];
 }
 
+function checkTruth({ expect }: RigTest, truths: TruthRow[][]): string[] {
+  return TRUE_VALUES.flatMap((key) => {
+    const samples = truths.flatMap((rows, cell) =>
+      whileRunning(rows)
+        .filter(({ time_s }) => time_s >= expect.from_s)
+        .map((row): Sample => [row[key], `at ${formatQuantity(row.time_s, "s")}${inCell(cell, truths.length)}`]),
+    );
+    return outside(`the true ${key}`, expect[key], samples);
+  });
+}
+
+function checkTelemetry({ expect }: RigTest & { command: "run" }, { telemetry }: KernelRunOutcome): string[] {
+  return Object.entries(expect.telemetry).flatMap(([name, range]) => {
+    const last: Sample[] = Object.hasOwn(telemetry, name) ? [[Number(telemetry[name]), "at the end"]] : [];
+    return outside(`the telemetry ${name}`, range, last);
+  });
+}
+
+function checkSpectra(
+  { expect }: RigTest & { command: "eis" },
+  { spectra }: SweepOutcome,
+  cells: Cell[],
+  truths: TruthRow[][],
+): string[] {
+  const points = cells.flatMap((model, cell) => {
+    const rows = truths[cell] ?? [];
+    const { soc = 0, surface_degC: degC, current_A } = whileRunning(rows).at(-1) ?? rows.at(-1) ?? {};
+    return (spectra[cell]?.points ?? []).map((point) => {
+      const truth = impedanceOf(model, point.frequency_Hz, soc, { degC, current_A });
+      const impedance_error = truth.sub(point.re_ohm, point.im_ohm).abs() / truth.abs();
+      const place = `at ${formatQuantity(point.frequency_Hz, "Hz")}${inCell(cell, cells.length)}`;
+      return { ...point, impedance_error, place };
+    });
+  });
+  return (["impedance_error", "amplitude_A", "distortion"] as const).flatMap((key) => {
+    const samples = points.map((point): Sample => [point[key], point.place]);
+    return outside(key, expect[key], samples);
+  });
+}
+
 /** One sentence for each expectation that the run does not meet. */
 export function unmetExpectations(test: RigTest, outcome: KernelRunOutcome | SweepOutcome): string[] {
   const { cells } = JSON.parse(readFileSync(join(outcome.run, RUN_FILE), "utf8")) as { cells: Cell[] };
   const truths = cells.map((_, cell) => readTruth(outcome.run, cell));
-  const inCell = (cell: number): string => (cells.length > 1 ? ` in cell ${cell + 1}` : "");
-  const failures = checkFault(test.expect.fault, outcome);
-
-  for (const key of TRUE_VALUES) {
-    const samples = truths.flatMap((rows, cell) =>
-      whileRunning(rows)
-        .filter(({ time_s }) => time_s >= test.expect.from_s)
-        .map((row): Sample => [row[key], `at ${formatQuantity(row.time_s, "s")}${inCell(cell)}`]),
-    );
-    failures.push(...outside(`the true ${key}`, test.expect[key], samples));
-  }
-
-  if (test.command === "run" && "telemetry" in outcome) {
-    for (const [name, range] of Object.entries(test.expect.telemetry)) {
-      const last = Object.hasOwn(outcome.telemetry, name) ? [Number(outcome.telemetry[name])] : [];
-      failures.push(
-        ...outside(
-          `the telemetry ${name}`,
-          range,
-          last.map((value) => [value, "at the end"]),
-        ),
-      );
-    }
-  } else if (test.command === "eis" && "spectra" in outcome) {
-    const points = cells.flatMap((model, cell) =>
-      (outcome.spectra[cell]?.points ?? []).map((point) => {
-        const {
-          soc = 0,
-          surface_degC: degC,
-          current_A,
-        } = whileRunning(truths[cell] ?? []).at(-1) ?? truths[cell]?.at(-1) ?? {};
-        const truth = impedanceOf(model, point.frequency_Hz, soc, { degC, current_A });
-        const impedance_error = truth.sub(point.re_ohm, point.im_ohm).abs() / truth.abs();
-        return { ...point, impedance_error, place: `at ${formatQuantity(point.frequency_Hz, "Hz")}${inCell(cell)}` };
-      }),
-    );
-    for (const key of ["impedance_error", "amplitude_A", "distortion"] as const) {
-      failures.push(
-        ...outside(
-          key,
-          test.expect[key],
-          points.map((point) => [point[key], point.place]),
-        ),
-      );
-    }
-  }
-  return failures;
+  return [
+    ...checkFault(test.expect.fault, outcome),
+    ...checkTruth(test, truths),
+    ...(test.command === "run" && "telemetry" in outcome ? checkTelemetry(test, outcome) : []),
+    ...(test.command === "eis" && "spectra" in outcome ? checkSpectra(test, outcome, cells, truths) : []),
+  ];
 }

@@ -1,10 +1,11 @@
 // Writes a kernel's telemetry by name. A field of row n has the column `name[n]`.
+
 import { TELEMETRY_BYTES } from "../../../assembly/sdk/abi.ts";
 import { LABEL } from "../../formats/bdf.ts";
+import { TELEMETRY_FILE } from "../../runs/layout.ts";
 import type { TelemetryValues } from "../kernel-values.ts";
 import type { Recording } from "../recording.ts";
 
-const MAIN_FILE = "telemetry.csv";
 /** A table cannot gain columns, so rows beyond those of the first record go here. */
 const MORE_FILE = "telemetry-more.csv";
 
@@ -41,7 +42,7 @@ export class TelemetryLog {
       this.#last = { ...fields, ...Object.fromEntries(flat) };
       this.#tables ??= tablesFor(recording, rows.length);
       const line = { ...this.#last, [LABEL.time_s]: time_s };
-      recording.row(MAIN_FILE, this.#tables.main, line);
+      recording.row(TELEMETRY_FILE, this.#tables.main, line);
       if (rows.length > this.#tables.rows) recording.row(MORE_FILE, this.#tables.more, line);
     };
   }

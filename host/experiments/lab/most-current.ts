@@ -3,11 +3,9 @@ import type { Cell } from "../../formats/cell.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { formatQuantity, parseQuantity } from "../../formats/quantity.ts";
 import type { Instruction } from "../../formats/step.ts";
-import { currentsAt, refusal } from "../cycle/check.ts";
+import { amps, currentsAt, refusal } from "../cycle/check.ts";
 import { currentLimits } from "../linear/scales.ts";
 import type { Supply } from "./supply.ts";
-
-const amps = (value: number): string => formatQuantity(value, "A", 4);
 
 /** The most that a channel may draw from its supply. Refuses a step that could never have its current. */
 export function mostCurrent(
@@ -20,7 +18,7 @@ export function mostCurrent(
   const budget = `the budget of ${amps(supply.budget_A)} of the supply ${supply.name}`;
   const share_A = share === undefined ? supply.budget_A : parseQuantity(share, "A", "share", cell.capacity_Ah);
   if (share_A < 0 || share_A > supply.budget_A)
-    throw new InputError(`share: ${amps(share_A)} is beyond its limits. Give from 0 to ${budget}.`);
+    throw new InputError(`share: ${formatQuantity(share_A, "A", 4)} is beyond its limits. Give from 0 to ${budget}.`);
   for (const step of steps) {
     // Low in a cell's range, a constant power takes the most.
     const current_A = Math.max(...currentsAt(step, step.mode === "power" ? cell.limits.min_V : cell.limits.max_V));

@@ -65,14 +65,14 @@ export class Gains {
   }
 
   #thermocoupleOffset(): Pick<Corrections, "thermocouple_offset_degC"> {
-    const { reference, simulation } = this.#rig;
+    const { reference, thermocouple } = this.#rig;
     if (reference.bath_degC === undefined) return {};
     const mean_degC = mean(this.#bath_degC);
     const offset_K = mean_degC - reference.bath_degC;
-    if (Math.abs(offset_K) <= simulation.thermocouple_error_degC + reference.bath_tolerance_degC + BATH_NOISE_K)
+    if (Math.abs(offset_K) <= thermocouple.tolerance_degC + reference.bath_tolerance_degC + BATH_NOISE_K)
       return { thermocouple_offset_degC: offset_K };
     this.session.bench.options.warn(
-      `The thermocouple reads ${mean_degC.toFixed(1)} °C, and the rig's reference.bath_degC is ${reference.bath_degC}, so it is left uncalibrated. If it was in the bath, raise simulation.thermocouple_error_degC.`,
+      `The thermocouple reads ${mean_degC.toFixed(1)} °C, and the rig's reference.bath_degC is ${reference.bath_degC}, so it is left uncalibrated. If it was in the bath, raise thermocouple.tolerance_degC.`,
     );
     return {};
   }

@@ -16,7 +16,7 @@ export function thermalSettings(cell: Cell, rig: LinearRig, warmth_K: number): [
   const { core_J_per_K, surface_J_per_K, core_to_surface_K_per_W, surface_to_ambient_K_per_W } = cell.thermal;
   const whole_K_per_W = core_to_surface_K_per_W + surface_to_ambient_K_per_W;
   const outside = surface_to_ambient_K_per_W / whole_K_per_W;
-  const lag_s = Math.max(surface_J_per_K * core_to_surface_K_per_W * outside + rig.simulation.probe_tau_s, 1);
+  const lag_s = Math.max(surface_J_per_K * core_to_surface_K_per_W * outside + rig.thermocouple.tau_s, 1);
   const held_J_per_K = core_J_per_K + outside ** 2 * surface_J_per_K;
   // The observer has two poles at `slow`, and leaves the lag's own pole where that is faster.
   const slow = 1 / OBSERVER_S;

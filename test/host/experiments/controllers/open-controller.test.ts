@@ -4,8 +4,10 @@ import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
 import { shellWords } from "../../../../host/cli/output/shell-words.ts";
 import { InputError } from "../../../../host/common/errors.ts";
+import { batchWords } from "../../../../host/experiments/controllers/batch-file.ts";
 import { commandWords } from "../../../../host/experiments/controllers/command-words.ts";
 import { openController } from "../../../../host/experiments/controllers/open-controller.ts";
+import { scratch } from "../../../cli.ts";
 import { fileWith, refusalOf } from "../../../files.ts";
 
 const MEASUREMENT = { time_s: 0, voltage_V: 4, current_A: 0, surface_degC: 25, soc: 0.5 };
@@ -45,6 +47,28 @@ test("commands split back into the words that were quoted", () => {
   expect(commandWords(String.raw` a\ b "c \"d\" \e"f $HOME *`)).toEqual(["a b", 'c "d" \\ef', "$HOME", "*"]);
   expect(refusalOf(() => commandWords("a | b"))).toMatch(/no shell/);
   expect(refusalOf(() => commandWords("a 'b"))).toMatch(/not closed/);
+});
+
+test("on Windows a backslash and an apostrophe are parts of a path", () => {
+  const command = String.raw`"C:\Program Files\py.exe" C:\Users\O'Neill\c.py '\\nas\my share\' --to="D:\a b\"`;
+  expect(commandWords(command, true)).toEqual([
+    String.raw`C:\Program Files\py.exe`,
+    String.raw`C:\Users\O'Neill\c.py`,
+    "\\\\nas\\my share\\",
+    "--to=D:\\a b\\",
+  ]);
+  expect(refusalOf(() => commandWords("a 'b", true))).toMatch(/not closed/);
+});
+
+test("on Windows only a batch file goes through cmd.exe, with each word kept whole", () => {
+  const [npx, node] = [fileWith("", "my npx.cmd"), fileWith("", "node.exe")];
+  writeFileSync(join(dirname(npx), "node.cmd"), "");
+  const words = (...given: string[]) => batchWords(given, scratch(), { PATH: `${dirname(node)};"${dirname(npx)}"` });
+  const line = String.raw`""${npx}" tsx "a&b" "C:\a b\\" """`;
+  for (const name of ["my npx", "my npx.cmd", npx])
+    expect(words(name, "tsx", "a&b", "C:\\a b\\", "")).toEqual(["cmd.exe", "/d", "/v:off", "/s", "/c", line]);
+  expect([words("node"), words("missing"), words(fileWith("", "my.py"))]).toEqual([undefined, undefined, undefined]);
+  expect(refusalOf(() => words(npx, "%PATH%"))).toMatch(/batch file cannot be given/);
 });
 
 test("a program gets one line a question, and may answer in pieces, with CRLF, blank lines and keys of its own", async () => {
@@ -127,7 +151,7 @@ test("a CommonJS module works, and its nonsense is shown as it gave it", async (
 test.each([
   [() => "", /is empty/],
   [() => "missing.ts", /no such file/],
-  [() => "no-such-program-here x", /neither a file nor a program/],
+  [() => "no-such-program-here x", /neither a file nor a program.*spaces in quotes/],
   [() => fileWith("print()", "my.py"), /"python3 .*my\.py"/],
   [() => fileWith("\nconst = 1", "bad.ts"), /bad\.ts, line 2: /],
   [() => fileWith("export const a = 1", "none.mjs"), /default export must be a function/],

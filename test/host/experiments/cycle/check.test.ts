@@ -8,10 +8,10 @@ import { linearRig, profileText } from "../../../cycling.ts";
 import { fileWith } from "../../../files.ts";
 import { fullCell } from "../../../rigs.ts";
 
-function check(steps: string[], { soc = 0.8, rig = linearRig(), ends = {} } = {}) {
+function check(steps: string[], { soc = 0.8, rig = linearRig(), ends = {}, warn = (_: string) => {} } = {}) {
   const protocol = readProtocol({ steps, openEnded: Object.keys(ends).length > 0 }, 3.35, () => {});
   for (const step of protocol.distinct) checkStep(rig, fullCell(), step);
-  return forecast(rig, fullCell(), protocol, soc, ends);
+  return forecast(rig, fullCell(), protocol, soc, ends, warn);
 }
 
 describe("the check of a protocol", () => {
@@ -48,6 +48,19 @@ describe("the check of a protocol", () => {
 
   it.each(["Rest", "Charge at 1 A"])("refuses '%s' until a lower SOC", (step) => {
     expect(() => check([step], { ends: { until_soc: 0.5 } })).toThrow(/never ends/);
+  });
+
+  it.each([
+    // 1C for 9 minutes is 15 points, and 184 mV across the cell: it reaches 4.25 V at an SOC of 0.866.
+    [0.7, "", {}, undefined],
+    [0.8, "", {}, /^--step.* may meet the cell's limit of 4.25 V about 3 min 5\d s into .* SOC of about 0.80/],
+    [0.8, " until > 4.2 V", {}, undefined],
+    [0.8, " until < 3 V", {}, /limit of 4.25 V/],
+    [0.8, "", { duration_s: 200 }, undefined],
+  ])("warns only of a profile that meets a limit: from SOC %f%s, %o", (soc, until, ends, message) => {
+    const warnings: string[] = [];
+    check([`Run ${fileWith(profileText([3.35], 540))}${until}`], { soc, ends, warn: (text) => warnings.push(text) });
+    expect(warnings).toEqual(message ? [expect.stringMatching(message)] : []);
   });
 
   it("foresees the run's length", () => {

@@ -61,6 +61,17 @@ describe("a controller", () => {
     expect([truth.at(-1)?.[I] ?? 0, source.closings]).toEqual([0, 1]);
   });
 
+  it("has not failed if what stops the run stops it too", async () => {
+    const stop = new AbortController();
+    const source = controller(1, ({ time_s }) => {
+      if (time_s < 1) return { current_A: 1 };
+      stop.abort();
+      throw new Error("It was ended by SIGTERM.");
+    });
+    const { status, fault, truth } = await cycle(source, { signal: stop.signal });
+    expect([status, fault, truth.at(-1)[I]]).toEqual(["interrupted", null, 0]);
+  });
+
   it.each([0.01, 0.033, Number.NaN])("is closed when its period of %f s is refused", async (period_s) => {
     const source = controller(period_s, () => ({ done: true }));
     await expect(cycle(source)).rejects.toThrow(/^--period/);
