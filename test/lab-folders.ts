@@ -1,20 +1,17 @@
 // What a lab's run folders say, for its benchmark and its tests.
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Column, LABEL } from "../host/formats/bdf.ts";
-import type { RunEvent } from "../host/runs/layout.ts";
+import type { Column } from "../host/formats/bdf.ts";
+import { cellTableFile, EVENTS_FILE, type RunEvent } from "../host/runs/layout.ts";
+import { readColumns } from "../host/runs/read-columns.ts";
 
-export function columnsOf(folder: string, kind: "bdf" | "truth", ...columns: Column[]): number[][] {
-  const text = readFileSync(join(folder, `cell-1.${kind}.csv`), "utf8");
-  const [labels = [], ...rows] = text
-    .trimEnd()
-    .split("\n")
-    .map((line) => line.split(","));
-  return columns.map((column) => rows.map((row) => Number(row[labels.indexOf(LABEL[column])])));
+export function columnsOf(folder: string, kind: "bdf" | "truth", ...columns: [Column, ...Column[]]): number[][] {
+  return readColumns(join(folder, cellTableFile(1, kind)), ...columns);
 }
 
 export const eventsOf = (folder: string): RunEvent[] =>
-  readFileSync(join(folder, "events.jsonl"), "utf8")
+  readFileSync(join(folder, EVENTS_FILE), "utf8")
     .split("\n")
     .slice(0, -1)
     .map((line) => JSON.parse(line));

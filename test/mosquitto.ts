@@ -17,8 +17,6 @@ export interface BrokerSetup {
   acl?: string;
   /** Serve TLS, with a certificate from a new private CA. Needs openssl. */
   tls?: boolean;
-  /** More lines for mosquitto.conf. */
-  settings?: string[];
 }
 
 export interface TestBroker {
@@ -71,7 +69,7 @@ export async function startBroker(setup: BrokerSetup = {}): Promise<TestBroker> 
   const cwd = mkdtempSync(join(tmpdir(), "cellrig-broker-"));
   const port = await freePort();
   const lines = [`user ${userInfo().username}`, `listener ${port} 127.0.0.1`, ...accessSettings(cwd, setup)];
-  writeFileSync(join(cwd, "mosquitto.conf"), `${[...lines, ...(setup.settings ?? [])].join("\n")}\n`);
+  writeFileSync(join(cwd, "mosquitto.conf"), `${lines.join("\n")}\n`);
 
   let child: ChildProcess | undefined;
   const tidy = (): void => {

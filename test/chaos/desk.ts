@@ -1,7 +1,7 @@
 // A simulated board and cell at the far end of a real pseudo-terminal, with a cable and a supply that can be pulled.
-import { type ChildProcess, spawn } from "node:child_process";
+
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Packet } from "../../assembly/firmware/protocol.ts";
@@ -15,6 +15,7 @@ import { CLOCK_HZ, type PlantSpec, type SimulatedRig } from "../../host/runner/p
 import { simulatedId } from "../../host/runner/simulated-id.ts";
 import { Simulation } from "../../host/runner/simulation.ts";
 import type { Kernel } from "../../host/toolchain/kernel.ts";
+import { layCable } from "../socat.ts";
 
 /** Longer than `cellrig emulate` takes, to spare the CPU. It only makes the board slower to answer. */
 const IDLE_S = 0.04;
@@ -69,10 +70,7 @@ export class Desk {
 
   async plug(name = "host-0"): Promise<void> {
     const [port, boardEnd] = [join(this.folder, name), join(this.folder, "board")];
-    const ends = [port, boardEnd].map((path) => `pty,raw,echo=0,link=${path}`);
-    const socat = spawn("socat", ends, { stdio: "ignore" });
-    await once(socat, "spawn");
-    while (!(existsSync(port) && existsSync(boardEnd))) await sleep(10);
+    const socat = await layCable(port, boardEnd);
     this.#cable = { socat, line: await SerialTransport.open(boardEnd) };
     this.port = port;
   }

@@ -1,6 +1,7 @@
 // The targets that rounds are held to, by the benchmark and by the tests alike.
+import { sum } from "../../host/common/numbers.ts";
 import { FRAME_S } from "../../host/experiments/linear/scales.ts";
-import type { Figure } from "../figure.ts";
+import { type Figure, isMet } from "../figure.ts";
 import type { RoundResult } from "./round.ts";
 import { chargeAt_As, LEASE_S, MOST_A } from "./script.ts";
 
@@ -11,7 +12,7 @@ const PER_POWER_CUT_S = LEASE_S + 1;
 
 export function figuresOf(rounds: RoundResult[]): Figure[] {
   const none = (name: string, of: (round: RoundResult) => number): Figure => {
-    return { name, value: rounds.reduce((sum, round) => sum + of(round), 0), unit: "", atMost: 0 };
+    return { name, value: sum(rounds.map(of)), unit: "", atMost: 0 };
   };
   const worst = (some: RoundResult[], of: (round: RoundResult) => number): number => Math.max(0, ...some.map(of));
   const cutsOf = ({ struck }: RoundResult): number => struck.filter((kind) => kind === "power cut").length;
@@ -53,5 +54,4 @@ export function figuresOf(rounds: RoundResult[]): Figure[] {
   ];
 }
 
-export const missed = (figures: Figure[]): Figure[] =>
-  figures.filter(({ value, atMost = Infinity }) => !(value <= atMost));
+export const missed = (figures: Figure[]): Figure[] => figures.filter((figure) => !isMet(figure));

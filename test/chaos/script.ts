@@ -1,6 +1,8 @@
 // What a seed makes of a round: a protocol whose currents are known in closed form, and what befalls its run.
+
 import { uniformInt } from "pure-rand/distribution/uniformInt";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import { clamp, sum } from "../../host/common/numbers.ts";
 
 export const LEASE_S = 1;
 export const MOST_A = 2;
@@ -49,7 +51,7 @@ export function scriptOf(seed: number): Script {
   // One of each sort at least. Some fall together, so that they strike a host that is still recovering.
   const kinds = [oneOf(HOST_BLOWS.slice(0, 4)), oneOf(LINK_BLOWS), "broker" as const];
   kinds.push(oneOf([...HOST_BLOWS, ...LINK_BLOWS]));
-  const total_s = steps_s.reduce((sum, step_s) => sum + step_s);
+  const total_s = sum(steps_s);
   const moments_s = [0, 1, 2].map(() => between(0.005, total_s - 0.2, 0.005));
   const blows = kinds.map((kind, index) => ({
     kind,
@@ -70,7 +72,7 @@ export function scriptOf(seed: number): Script {
 export function chargeAt_As({ holds }: Script, on_s: number): number {
   let [left_s, charge_As] = [on_s, 0];
   for (const { current_A, duration_s } of holds) {
-    charge_As += current_A * Math.min(Math.max(left_s, 0), duration_s);
+    charge_As += current_A * clamp(left_s, 0, duration_s);
     left_s -= duration_s;
   }
   return charge_As;

@@ -1,4 +1,5 @@
 // Our fit without a guess beside one fit from a fair guess by each peer, in CPU time, on the measured cells.
+
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { evaluateFit, parseCircuit } from "../../host/analysis/analyze.ts";
@@ -9,6 +10,7 @@ import { readSpectra } from "../../host/formats/spectrum-file.ts";
 import type { Figure } from "../../test/figure.ts";
 import { hasSharedData, sharedData } from "../../test/shared-data.ts";
 import { pythonWith } from "../peers/python.ts";
+import { cpuTime_s } from "./cpu-time.ts";
 
 const CIRCUIT = "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1";
 const PACKAGES = ["impedance==1.7.1", "pyimpspec==5.1.3", "pandas"];
@@ -40,10 +42,9 @@ export async function run(): Promise<Figure[]> {
   // The peers too have one fit to warm up.
   fitCircuit(spectra[0] ?? [], circuit);
   const ours = spectra.map((points) => {
-    const before = process.cpuUsage();
+    const start_s = cpuTime_s();
     const { rms_relative } = fitCircuit(points, circuit);
-    const { user, system } = process.cpuUsage(before);
-    return { cpu_s: (user + system) / 1e6, rms_relative };
+    return { cpu_s: cpuTime_s() - start_s, rms_relative };
   });
   const ours_s = median(ours.map(({ cpu_s }) => cpu_s));
   const percent = (fraction?: number | null) => (fraction ? `${(100 * fraction).toFixed(3)} %` : "failed");

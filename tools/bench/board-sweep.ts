@@ -1,8 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { rms } from "../../host/common/numbers.ts";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
 import { impedanceOf, readCell } from "../../host/formats/cell.ts";
-import { type Figure, rms } from "../../test/figure.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch, type Timed } from "./command.ts";
 
 /** A sweep of 100 mΩ cells. The error is against their closed form, as an RMS percentage. */

@@ -1,6 +1,8 @@
 // Kills the host, cuts the link and restarts the broker at seeded moments, with real processes, pseudo-terminals and
 // Mosquitto. CHAOS_SEEDS=17,42 plays those rounds alone. The scheduler has its say too, so no round repeats exactly.
+
 import { join } from "node:path";
+import { sum } from "../../host/common/numbers.ts";
 import { figuresOf, missed } from "../../test/chaos/figures.ts";
 import { openLane } from "../../test/chaos/lane.ts";
 import { playRound, type RoundResult } from "../../test/chaos/round.ts";
@@ -35,10 +37,7 @@ export async function run(): Promise<Figure[]> {
     ...[...new Set(struck)]
       .sort()
       .map((kind) => count(`Blows: ${kind}`, struck.filter((each) => each === kind).length)),
-    count(
-      "Gaps",
-      rounds.reduce((sum, { gaps }) => sum + gaps, 0),
-    ),
+    count("Gaps", sum(rounds.map(({ gaps }) => gaps))),
     ...figuresOf(rounds),
   ];
 }

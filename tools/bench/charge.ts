@@ -1,9 +1,11 @@
 // Five trainings of `train charge`. Each policy is run by `cycle --policy` on a simulated rig of another seed, and
 // scored on the simulator's truth. The rider and CC-CV run on the model, with exact readings and no margins.
+
 import { writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { chargeOfRun, EXTRA_SOC, greedyPolicy } from "../../host/cli/actions/train/charge-rig.ts";
+import { sum } from "../../host/common/numbers.ts";
 import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
 import { loadPolicy, policyText } from "../../host/formats/policy.ts";
@@ -28,7 +30,7 @@ function scored(outcome: CycleOutcome, target_soc: number): Charge {
 function charge(file: string, seed: number, governed = true): Charge {
   const options = ["--seed", `${RIG_SEEDS + seed}`, "--until-soc", `${problem.target_soc + EXTRA_SOC}`];
   const { json } = cellrig<CycleOutcome>("cycle", "--policy", file, ...options, ...(governed ? [] : ["--no-governor"]));
-  return scored({ ...json, run: resolve(scratch, json.run) }, problem.target_soc);
+  return scored(json, problem.target_soc);
 }
 
 /** The board is told of the built-in cell, and charges another: all worse, all better, and two mixtures. */
@@ -91,15 +93,15 @@ function results(name: string, runs: { own: Charge; off: Charge[] }[], rider: Ch
 }
 
 function governor(name: string, charges: Charge[]): Figure[] {
-  const sum = (value: (counts: NonNullable<Charge["governor"]>) => number): number =>
-    charges.reduce((total, each) => total + (each.governor ? value(each.governor) : Number.NaN), 0);
+  const total = (value: (counts: NonNullable<Charge["governor"]>) => number): number =>
+    sum(charges.map((each) => (each.governor ? value(each.governor) : Number.NaN)));
   return [
     {
       name: `${name}: actions that the governor cut back`,
-      value: sum((each) => each.interventions),
-      unit: `of ${sum((each) => each.actions)}`,
+      value: total((each) => each.interventions),
+      unit: `of ${total((each) => each.actions)}`,
     },
-    { name: "  Share of the time", value: (100 * sum((each) => each.time_share)) / charges.length, unit: "%" },
+    { name: "  Share of the time", value: (100 * total((each) => each.time_share)) / charges.length, unit: "%" },
   ];
 }
 

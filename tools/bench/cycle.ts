@@ -1,18 +1,23 @@
 // Cycling on the simulated linear rig, scored by the truth file.
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { rms } from "../../host/common/numbers.ts";
 import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
 import type { LinearCalibrationOutcome } from "../../host/experiments/linear/calibrate.ts";
 import { FRAME_S } from "../../host/experiments/linear/scales.ts";
-import { LABEL } from "../../host/formats/bdf.ts";
+import { type Column, LABEL } from "../../host/formats/bdf.ts";
 import { lagOf, SIDES } from "../../host/formats/linear-rig.ts";
 import { readProfile } from "../../host/formats/profile.ts";
 import { loadRig } from "../../host/formats/rigs.ts";
-import { type Figure, rms } from "../../test/figure.ts";
-import { cellrig, scratch, type Timed } from "./command.ts";
+import { cellTableFile } from "../../host/runs/layout.ts";
+import { readColumns } from "../../host/runs/read-columns.ts";
+import type { Figure } from "../../test/figure.ts";
+import { hasSharedData, sharedData } from "../../test/shared-data.ts";
+import { cellrig, scratch, stepFlags, type Timed } from "./command.ts";
 
 const SEEDS = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10"];
-const UDDS = resolve("../shared/data/cells/drive-cycles/udds-current.csv");
+const UDDS = sharedData("cells/drive-cycles/udds-current.csv");
 /** Its peaks are then 4.86 A out and 2.7 A in. */
 const UDDS_SCALE = 0.6;
 const CYCLE = [
@@ -23,16 +28,10 @@ const CYCLE = [
 ];
 
 const cycle = (steps: string[], ...more: string[]): Timed<CycleOutcome> =>
-  cellrig("cycle", ...steps.flatMap((step) => ["--step", step]), ...more);
+  cellrig("cycle", ...stepFlags(steps), ...more);
 
-function truthOf({ json }: Timed<CycleOutcome>): (column: keyof typeof LABEL) => number[] {
-  const text = readFileSync(join(scratch, json.run, "cell-1.truth.csv"), "utf8");
-  const [labels = [], ...rows] = text
-    .trimEnd()
-    .split("\n")
-    .map((line) => line.split(","));
-  return (column) => rows.map((row) => Number(row[labels.indexOf(LABEL[column])]));
-}
+const truthOf = ({ json }: Timed<CycleOutcome>, ...columns: [Column, ...Column[]]): number[][] =>
+  readColumns(join(json.run, cellTableFile(1, "truth")), ...columns);
 
 function profileStep(name: string, currents_A: number[], row_s: number): string {
   const rows = [...currents_A, 0].map((current_A, row) => `${(row * row_s).toFixed(3)},${current_A}\n`);
@@ -43,9 +42,9 @@ function profileStep(name: string, currents_A: number[], row_s: number): string 
 /** The worst seed's RMS error of the 1 s means. */
 function tracking_mA(name: string, currents_A: number[]): number {
   const errors_A = SEEDS.map((seed) => {
-    const truth = truthOf(cycle([profileStep(name, currents_A, 1)], "--seed", seed));
-    const times_s = truth("time_s");
-    const net_Ah = truth("net_Ah").filter((_, row) => Number.isInteger(times_s[row]));
+    const run = cycle([profileStep(name, currents_A, 1)], "--seed", seed);
+    const [times_s = [], counts_Ah = []] = truthOf(run, "time_s", "net_Ah");
+    const net_Ah = counts_Ah.filter((_, row) => Number.isInteger(times_s[row]));
     return rms(
       currents_A.map((current_A, second) => 3600 * ((net_Ah[second + 1] ?? 0) - (net_Ah[second] ?? 0)) - current_A),
     );
@@ -67,9 +66,8 @@ function settling_ms(seed: string): number {
   const levels_A = [...sizes_A, ...sizes_A.map((size_A) => -size_A), 2.5, -2.5];
   const frames = 20;
   const step = profileStep("levels.csv", levels_A, frames * FRAME_S);
-  const means_A = truthOf(cycle([step], "--seed", seed, "--rig", "fine.toml", "--cell", "strong.json"))(
-    "current_A",
-  ).slice(1);
+  const run = cycle([step], "--seed", seed, "--rig", "fine.toml", "--cell", "strong.json");
+  const means_A = truthOf(run, "current_A").flat().slice(1);
   const times_s = levels_A.map((level_A, index) => {
     const before_A = levels_A[index - 1] ?? 0;
     const band_A = 0.05 * Math.abs(level_A - before_A);
@@ -92,7 +90,7 @@ function settling_ms(seed: string): number {
 
 function overshoot_mV(seed: string): number {
   const steps = [...CYCLE.slice(0, 2), "Discharge at 1C for 1 minute", "Hold at 4.2 V for 1 minute"];
-  return 1000 * (Math.max(...truthOf(cycle(steps, "--soc", "0.85", "--seed", seed))("highest_V")) - 4.2);
+  return 1000 * (Math.max(...truthOf(cycle(steps, "--soc", "0.85", "--seed", seed), "highest_V").flat()) - 4.2);
 }
 
 function accuracy(): Figure[] {
@@ -117,7 +115,7 @@ function accuracy(): Figure[] {
       atMost: 5,
     },
   ];
-  if (!existsSync(UDDS)) {
+  if (!hasSharedData) {
     console.error(`  UDDS is skipped: there is no ${UDDS}.`);
     return figures;
   }
@@ -199,7 +197,7 @@ function faults(): Figure[] {
     const run = cycle([step], "--soc", soc);
     return {
       name: `${run.json.fault?.name}: the true voltage passes the limit by`,
-      value: 1000 * past(truthOf(run)(column)),
+      value: 1000 * past(truthOf(run, column).flat()),
       unit: "mV",
       atMost: 10,
     };
@@ -210,7 +208,7 @@ function faults(): Figure[] {
 function speed(): Figure[] {
   const [ten, hundred] = ["10", "100"].map((repeat) => {
     const run = cycle(CYCLE, "--soc", "0.1", "--repeat", repeat);
-    rmSync(join(scratch, run.json.run), { recursive: true });
+    rmSync(run.json.run, { recursive: true });
     return run;
   }) as [Timed<CycleOutcome>, Timed<CycleOutcome>];
   const times = ({ json, wall_s }: Timed<CycleOutcome>): number => json.board_time_s / wall_s;

@@ -1,7 +1,7 @@
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Figure } from "../../test/figure.ts";
-import { cellrigInto, scratch } from "./command.ts";
+import { cellrigInto, rowCount, scratch } from "./command.ts";
 
 const STEP_ROWS = 1000;
 
@@ -33,7 +33,7 @@ function measure(rows: number) {
 export async function run(): Promise<Figure[]> {
   const [short, long] = [measure(250_000), measure(1_000_000)];
   // Only now: on Linux, a child's peak memory starts from its parent's.
-  const rows = readFileSync(long.simulated, "latin1").split("\n").length - 2;
+  const rows = rowCount(long.simulated);
   const times = (["convert", "simulate"] as const).flatMap((command): Figure[] => [
     { name: `${command}: whole-process time for them`, value: long[command].wall_s, unit: "s" },
     {

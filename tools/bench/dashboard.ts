@@ -1,5 +1,6 @@
 // The dashboard beside a run, as --dashboard starts it, over made-up folders: many past runs, many live ones and a
 // log of weeks. This thread stands for the host, which must keep feeding a board's lease.
+
 import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { monitorEventLoopDelay } from "node:perf_hooks";
@@ -9,6 +10,7 @@ import type { Detail, Overview } from "../../host/ui/dashboard/api.ts";
 import { startDashboardThread } from "../../host/ui/dashboard/thread.ts";
 import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
+import { cpuTime_s } from "./cpu-time.ts";
 
 const [PAST, LIVE, DAYS, POLLS] = [3000, 100, 30, 30];
 const LOG = "cell-1.bdf.csv";
@@ -18,7 +20,7 @@ const rowAt = (time_s: number): string =>
   `${time_s},${(3.7 + 0.4 * Math.sin(time_s / 2000)).toFixed(6)},-0.998240445,1,1,-0.2772890125,24.75,24.8125,28.7\n`;
 
 function makeFolders(): string[] {
-  const model = join(scratch, cellrig<{ run: string }>("cycle", "--step", "Discharge at 1 A for 5 minutes").json.run);
+  const model = cellrig<{ run: string }>("cycle", "--step", "Discharge at 1 A for 5 minutes").json.run;
   for (const name of ["report.html", "cell-1.truth.csv"]) rmSync(join(model, name));
   for (let index = 0; index < PAST; index++) cpSync(model, join(root, `past-${index}`), { recursive: true });
   cpSync(model, join(root, "weeks"), { recursive: true });
@@ -33,11 +35,6 @@ function makeFolders(): string[] {
     Lock.take(folder);
     return folder;
   });
-}
-
-function cpu_s(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1e6;
 }
 
 export async function run(): Promise<Figure[]> {
@@ -63,9 +60,9 @@ export async function run(): Promise<Figure[]> {
     return overview.unread;
   };
   const cost_s = async (step: () => Promise<unknown>): Promise<number> => {
-    const start_s = cpu_s();
+    const start_s = cpuTime_s();
     while (await step());
-    return cpu_s() - start_s;
+    return cpuTime_s() - start_s;
   };
   const log = (query: string) => async () => (await ask<Detail>(`api/run?run=weeks${query}`)).progress < 1;
 

@@ -1,11 +1,14 @@
 // Experiment design: the default training, and the shipped policy against both baselines on cells that it has not
 // seen. Every run is on the simulated linear rig. The traditional plan takes most of the time: a minute a cell.
-import { existsSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { mean } from "../../host/common/numbers.ts";
 import type { Figure } from "../../test/figure.ts";
+import { hasSharedData, sharedData } from "../../test/shared-data.ts";
 import { cellrig, scratch } from "./command.ts";
 
-const DATA = resolve("../shared/data/cells");
+const DATA = sharedData("cells");
 const FTP_75 = `${DATA}/drive-cycles/ftp75-speed.csv`;
 const MEASURED = ["c20-ocv", "hppc", "us06"].map((name) => `${DATA}/panasonic-18650pf/${name}-25c.csv`);
 
@@ -58,7 +61,7 @@ function training(): Figure[] {
 }
 
 export async function run(): Promise<Figure[]> {
-  if (!existsSync(DATA)) {
+  if (!hasSharedData) {
     console.log("  comparisons skipped: they need ../shared/data");
     return training();
   }
@@ -66,7 +69,7 @@ export async function run(): Promise<Figure[]> {
   const figures = Object.entries(CELLS).flatMap(([name, cell], at) => compared(name, cell, at));
   const means = ["learned", "random"].map((method) => {
     const errors = figures.filter(({ name }) => name.trim() === method);
-    const value = errors.reduce((sum, error) => sum + error.value, 0) / errors.length;
+    const value = mean(errors.map((error) => error.value));
     return { name: `Mean over the cells, ${method}`, value, unit: "mV" };
   });
   return [...figures, ...means, ...training()];

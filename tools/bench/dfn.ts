@@ -1,12 +1,12 @@
 // The DFN against COMSOL's curves, and its speed alone and on the rig. tools/peers/pybamm.ts compares it with PyBaMM.
 
-import { median } from "../../host/common/numbers.ts";
+import { median, rms } from "../../host/common/numbers.ts";
 import type { RunOutcome } from "../../host/experiments/recording.ts";
 import { openDfn } from "../../host/runner/model.ts";
 import { bpxCell, COMSOL_RATES, comsolErrors_V, lithiumDrift, nca } from "../../test/assembly/plant/dfn/cells.ts";
-import { type Figure, rms } from "../../test/figure.ts";
+import type { Figure } from "../../test/figure.ts";
 import { hasSharedData } from "../../test/shared-data.ts";
-import { cellrig } from "./command.ts";
+import { cellrig, stepFlags } from "./command.ts";
 
 function timed_ms(work: () => void, repeats: number): number {
   const times_ms = Array.from({ length: repeats }, () => {
@@ -32,7 +32,7 @@ function speed(): Figure[] {
   const episode_ms = timed_ms(episode, 100);
   const [short_us = 0, long_us = 0] = [2e4, 2e5].map(perRow_us);
   const steps = ["Discharge at 1C until 3 V", "Charge at 1C until 4.2 V", "Hold at 4.2 V until C/20"];
-  const { json } = cellrig<RunOutcome>("cycle", "--cell", "nca-18650", ...steps.flatMap((step) => ["--step", step]));
+  const { json } = cellrig<RunOutcome>("cycle", "--cell", "nca-18650", ...stepFlags(steps));
   return [
     { name: "nca-18650: a reset and a charge of 60 different currents, 30 s each", value: episode_ms, unit: "ms" },
     { name: "A row of a profile whose current changes every 0.1 s", value: long_us, unit: "µs" },

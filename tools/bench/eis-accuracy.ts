@@ -1,11 +1,13 @@
 // Default sweeps of random cells from 20 to 200 mΩ, each on a rig with other tolerances, against the closed form.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
+import { rms } from "../../host/common/numbers.ts";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
 import { impedanceOf, readCell } from "../../host/formats/cell.ts";
-import { type Figure, rms } from "../../test/figure.ts";
+import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
 
 const CELLS = 24;

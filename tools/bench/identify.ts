@@ -1,16 +1,17 @@
 // Identification on P. Kollmeyer's measurements of a Panasonic 18650PF. They include one drive cycle, so parts of it
 // and the 1C discharge stand in for others.
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
+
 import type { Score } from "../../host/analysis/identify/result.ts";
 import { type Trial, trialOf } from "../../host/analysis/identify/trial.ts";
+import { mean } from "../../host/common/numbers.ts";
 import { fitCircuit } from "../../host/experiments/identify/circuit.ts";
 import { score } from "../../host/experiments/identify/replay.ts";
 import { readCyclerLog } from "../../host/formats/cycler/log.ts";
 import type { Figure } from "../../test/figure.ts";
+import { hasSharedData, sharedData } from "../../test/shared-data.ts";
 import { cellrig } from "./command.ts";
 
-const DATA = resolve("../shared/data/cells");
+const DATA = sharedData("cells");
 const panasonic = (name: string): string => `${DATA}/panasonic-18650pf/${name}-25c.csv`;
 const lg = (rate: string): string => `${DATA}/lg-m50/rate-${rate}c-25c.csv`;
 const LOGS = ["c20-ocv", "hppc", "us06"].map(panasonic);
@@ -33,11 +34,11 @@ function hiddenBlocks([c20, hppc, us06]: [Trial, Trial, Trial], block_s: number)
   const errors_V = model_V
     .map((value_V, row) => Math.abs(value_V - (voltage_V[row] ?? 0)))
     .filter((_, row) => isHidden(time_s[row] ?? 0));
-  return errors_V.reduce((sum, error_V) => sum + error_V) / errors_V.length;
+  return mean(errors_V);
 }
 
 export async function run(): Promise<Figure[]> {
-  if (!existsSync(DATA)) {
+  if (!hasSharedData) {
     console.log("  skipped: it needs ../shared/data");
     return [];
   }

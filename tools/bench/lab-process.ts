@@ -1,11 +1,11 @@
 // `cellrig lab` as a process that reports its own cost.
-import { spawn } from "node:child_process";
+
 import { once } from "node:events";
 import { mkdtempSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ChannelResult } from "../../host/cli/actions/lab/channel.ts";
-import { scratch } from "./command.ts";
+import { scratch, startCellrig } from "./command.ts";
 
 /** Stalls count from the signal, which comes once the file is checked and a channel could be armed. */
 const PROBE = `import { monitorEventLoopDelay } from "node:perf_hooks";
@@ -26,26 +26,12 @@ export async function eventually(condition: () => unknown, what: string): Promis
     if (performance.now() > end_ms) throw new Error(`Gave up waiting for ${what}`);
 }
 
-export function startCellrig(args: string[], nodeArgs: string[] = []) {
-  const child = spawn(process.execPath, [...nodeArgs, resolve("dist/cellrig.js"), ...args], {
-    cwd: scratch,
-    env: { ...process.env, CELLRIG_HOME: join(scratch, "home") },
-  });
-  const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"] as const)
-    child[name].setEncoding("utf8").on("data", (text: string) => {
-      output[name] += text;
-    });
-  return { child, output };
-}
-
 export function startLab(text: string, ...more: string[]) {
   const folder = mkdtempSync(join(scratch, "lab-"));
   const [file, out] = [join(folder, "lab.toml"), join(folder, "out")];
   writeFileSync(file, text);
   const start_ms = performance.now();
-  const probe = ["--import", `data:text/javascript,${encodeURIComponent(PROBE)}`];
-  const { child, output } = startCellrig(["lab", file, "--out", out, "--json", ...more], probe);
+  const { child, output } = startCellrig(["lab", file, "--out", out, "--json", ...more], PROBE);
   const cost = async (): Promise<LabCost> => {
     const closed = once(child, "close");
     await eventually(() => output.stderr.includes("Lab folder") || child.exitCode !== null, "the lab");

@@ -1,15 +1,17 @@
 // A hundred simulated channels in real time with the live page open, and sixteen through pseudo-terminals.
-import { type ChildProcess, spawn } from "node:child_process";
+
+import type { ChildProcess } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { median } from "../../host/common/numbers.ts";
+import { median, sum } from "../../host/common/numbers.ts";
 import { simulatedId } from "../../host/runner/simulated-id.ts";
 import { launchChromium } from "../../test/chromium.ts";
 import type { Figure } from "../../test/figure.ts";
 import { wrongRows } from "../../test/lab-folders.ts";
-import { scratch } from "./command.ts";
-import { eventually, type LabCost, startCellrig, startLab } from "./lab-process.ts";
+import { layCable } from "../../test/socat.ts";
+import { scratch, startCellrig } from "./command.ts";
+import { eventually, type LabCost, startLab } from "./lab-process.ts";
 
 const LOOK_EVERY_MS = 5000;
 
@@ -25,7 +27,7 @@ function channel(index: number, duration_s: number, keys: string): string {
 }
 
 function figuresOf(title: string, { runs, cores, peak_MB, stall_ms }: LabCost, duration_s: number): Figure[] {
-  const wrong = runs.reduce((sum, { run }) => sum + wrongRows(run, duration_s), 0);
+  const wrong = sum(runs.map(({ run }) => wrongRows(run, duration_s)));
   const whole = runs.filter(({ status, run }) => status === "complete" && existsSync(join(run, "report.html")));
   return [
     { name: `${title}: complete, with a report`, value: whole.length, unit: "channels", atLeast: runs.length },
@@ -83,7 +85,7 @@ async function watchPage(url: string, channels: number, duration_s: number): Pro
   }
 }
 
-export async function simulated(count: number, duration_s: number): Promise<Figure[]> {
+async function simulated(count: number, duration_s: number): Promise<Figure[]> {
   const text = Array.from({ length: count }, (_, index) =>
     channel(index, duration_s, `seed = ${index + 1}\nsoc = 0.6`),
   );
@@ -108,19 +110,13 @@ export async function simulated(count: number, duration_s: number): Promise<Figu
 }
 
 /** Each board is a `cellrig emulate` of its own, and the lab finds it by its id. */
-export async function throughTerminals(count: number, duration_s: number): Promise<Figure[]> {
+async function throughTerminals(count: number, duration_s: number): Promise<Figure[]> {
   const folder = mkdtempSync(join(scratch, "ports-"));
   const children: ChildProcess[] = [];
   try {
     for (let seed = 1; seed <= count; seed++) {
       const [hostEnd = "", boardEnd = ""] = [`host-${count - seed}`, `board-${seed}`].map((name) => join(folder, name));
-      children.push(
-        spawn(
-          "socat",
-          [hostEnd, boardEnd].map((path) => `pty,raw,echo=0,link=${path}`),
-        ),
-      );
-      await eventually(() => existsSync(hostEnd) && existsSync(boardEnd), "socat");
+      children.push(await layCable(hostEnd, boardEnd));
       const { child, output } = startCellrig(["emulate", "--port", boardEnd, "--rig", "linear", "--seed", `${seed}`]);
       children.push(child);
       await eventually(() => output.stderr.includes("ready on"), "an emulator");

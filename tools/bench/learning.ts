@@ -8,6 +8,7 @@ import { DDPG, type Settings, TD3 } from "../../host/learning/settings.ts";
 import { Trainer } from "../../host/learning/trainer.ts";
 import type { Figure } from "../../test/figure.ts";
 import { pendulumTask, uprightShare } from "../../test/host/learning/pendulum.ts";
+import { cpuTime_s } from "./cpu-time.ts";
 import { loadTfjs, TFJS_VERSION, tfjsUpdate } from "./tfjs-td3.ts";
 
 const DEEP = [128, 128, 64, 64];
@@ -34,10 +35,9 @@ function ownUpdate(settings: Settings, observationSize: number): () => void {
 }
 
 function cpu_ms(update: () => void): number {
-  const start = process.cpuUsage();
+  const start_s = cpuTime_s();
   for (let count = 0; count < UPDATES; count++) update();
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1000 / UPDATES;
+  return (1000 * (cpuTime_s() - start_s)) / UPDATES;
 }
 
 async function speeds(): Promise<Figure[]> {

@@ -1,4 +1,5 @@
 // The host of the suite `long-run`: FOLDER DAYS. It watches its own link and memory, and prints what it saw.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { cycleRequest } from "../../host/cli/parse/cycle-request.ts";
@@ -7,6 +8,7 @@ import { keepMemoryLevel } from "../../host/cli/running/level-memory.ts";
 import { runCycle } from "../../host/experiments/cycle/cycle.ts";
 import { RecordDecoder } from "../../host/link/records.ts";
 import { Stream } from "../../host/link/stream.ts";
+import { cpuTime_s } from "./cpu-time.ts";
 
 export interface Watched {
   run: string;
@@ -87,6 +89,5 @@ const outcome = await runCycle(
   },
 );
 if (outcome.fault) throw new Error(outcome.fault.message);
-const { user, system } = process.cpuUsage();
-const watched: Watched = { ...outcome, cpu_s: (user + system) / 1e6, wraps, rss_MB, heap_MB };
+const watched: Watched = { ...outcome, cpu_s: cpuTime_s(), wraps, rss_MB, heap_MB };
 console.log(JSON.stringify({ ...watched, steps: undefined }));

@@ -1,4 +1,5 @@
 // Sixty days of cycling on `sim`, in one arming, in a process of its own. Then the run is resumed, and its log read back.
+
 import { spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 import { join } from "node:path";
@@ -52,7 +53,6 @@ function boostClock(): { wraps: number; wrong: number } {
 export async function run(): Promise<Figure[]> {
   const script = fileURLToPath(new URL("long-run-host.ts", import.meta.url));
   const child = spawnSync(process.execPath, ["--import", "tsx", script, scratch, `${DAYS}`], {
-    env: { ...process.env, CELLRIG_HOME: join(scratch, "home") },
     stdio: ["ignore", "pipe", "inherit"],
     encoding: "utf8",
   });

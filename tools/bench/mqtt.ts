@@ -1,5 +1,6 @@
 // What publishing and mirroring cost for 100 channels at 1 Hz, and whether the copies survive broken connections.
 // The rows are written here, with no simulator behind them, so that the differences in CPU time are the link's alone.
+
 import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import type { Socket } from "node:net";
 import { basename, join } from "node:path";
@@ -15,6 +16,7 @@ import type { Figure } from "../../test/figure.ts";
 import { COMPLETE, DESCRIPTION } from "../../test/host/runs/sample-run.ts";
 import { startBroker } from "../../test/mosquitto.ts";
 import { scratch } from "./command.ts";
+import { cpuTime_s } from "./cpu-time.ts";
 
 const CHANNELS = 100;
 const PHASE_s = 20;
@@ -22,11 +24,10 @@ const FAULTS = 60;
 const FILES = ["run.json", "cell-1.bdf.csv", "events.jsonl"];
 const COLUMNS = ["time_s", "voltage_V", "current_A", "unix_s", "net_Ah", "surface_degC", "ambient_degC"] as const;
 
-async function coreShare(): Promise<number> {
-  const [before, start_ms] = [process.cpuUsage(), performance.now()];
+async function corePercent(): Promise<number> {
+  const [start_s, start_ms] = [cpuTime_s(), performance.now()];
   await sleep(PHASE_s * 1000);
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 10 / (performance.now() - start_ms);
+  return (100 * (cpuTime_s() - start_s)) / ((performance.now() - start_ms) / 1000);
 }
 
 function differing(folders: string[], copies: string): number {
@@ -65,13 +66,13 @@ export async function run(): Promise<Figure[]> {
   const copy = (): Mirror => new Mirror(settings, { root, warn: quiet });
 
   const writer = setInterval(addRows, 1000);
-  const writing = await coreShare();
+  const writing = await corePercent();
   let publisher = publish();
   await sleep(5000);
-  const publishing = await coreShare();
+  const publishing = await corePercent();
   let mirror = copy();
   await sleep(5000);
-  const mirroring = await coreShare();
+  const mirroring = await corePercent();
   const spy = await connectAsync(broker.url, { reconnectPeriod: 0 });
   await spy.subscribeAsync("cellrig/v1/#", { qos: 1 });
   await sleep(1500);

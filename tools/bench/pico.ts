@@ -1,6 +1,5 @@
-// The emulated Pico: the runtime against plain C, the cycle budget, a whole sweep, and the time that things take.
 import assert from "node:assert/strict";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { INPUTS_AT, PARAMETERS_AT, PRIVATE_AT } from "../../assembly/sdk/abi.ts";
 import { encodeParameters } from "../../host/experiments/kernel-values.ts";
 import type { StepCycles } from "../../host/experiments/step-cycles.ts";
@@ -11,7 +10,7 @@ import { kernelModule } from "../../host/toolchain/translate.ts";
 import { BareKernel } from "../../test/boards/bare-kernel.ts";
 import type { Figure } from "../../test/figure.ts";
 import { sweepOn } from "./board-sweep.ts";
-import { cellrig, scratch } from "./command.ts";
+import { cellrig } from "./command.ts";
 
 const FRAMES = 20_000;
 const PARAMETERS = {
@@ -70,7 +69,6 @@ async function againstPlainC(): Promise<Figure[]> {
 }
 
 export async function run(): Promise<Figure[]> {
-  process.env.CELLRIG_HOME = join(scratch, "home");
   const start_ms = performance.now();
   await buildUf2(await loadKernel("eis"));
   const cold_s = (performance.now() - start_ms) / 1000;

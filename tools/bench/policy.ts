@@ -1,5 +1,5 @@
 // The policy kernel: its governor against hostile networks, its fixed point, and the emulated Pico against the desktop.
-import { join } from "node:path";
+
 import { Actor, sampleObservations } from "../../host/experiments/policy/actor.ts";
 import { ACTIVATIONS } from "../../host/formats/network.ts";
 import { type ChargePolicy, loadPolicy } from "../../host/formats/policy.ts";
@@ -121,6 +121,5 @@ async function pico(): Promise<Figure[]> {
 }
 
 export async function run(): Promise<Figure[]> {
-  process.env.CELLRIG_HOME = join(scratch, "home");
   return [...fixedPoint(), ...(await pico()), ...(await cost()), ...(await governor())];
 }

@@ -1,12 +1,12 @@
 // The simulated PRUs: sizes, the cycle budget with three channels and with eight, and a whole sweep.
-import { join } from "node:path";
+
 import type { StepCycles } from "../../host/experiments/step-cycles.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES } from "../../host/formats/pru-memory.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildPru } from "../../host/toolchain/pru.ts";
 import type { Figure } from "../../test/figure.ts";
 import { scoredSweep, sweepOn } from "./board-sweep.ts";
-import { cellrig, scratch } from "./command.ts";
+import { cellrig } from "./command.ts";
 
 /** The off-time of an 8000-cycle frame at 74 %. */
 const EIGHT_CHANNEL_BUDGET_CYCLES = 2080;
@@ -22,7 +22,6 @@ function sevenCells(): Figure[] {
 }
 
 export async function run(): Promise<Figure[]> {
-  process.env.CELLRIG_HOME = join(scratch, "home");
   const { sizes } = await buildPru(await loadKernel("eis"));
   const saturated = cellrig<StepCycles>("build", "eis", "--target", "pru").json.worst_step_cycles ?? Number.NaN;
   return [

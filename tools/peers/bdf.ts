@@ -1,10 +1,11 @@
 // The logs against the Battery Data Format's own validator.
+
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { RunOutcome } from "../../host/experiments/recording.ts";
 import type { Figure } from "../../test/figure.ts";
-import { cellrig, scratch } from "../bench/command.ts";
+import { cellrig, stepFlags } from "../bench/command.ts";
 import { pythonWith } from "./python.ts";
 
 const VALIDATE = "import bdf, json, sys; print(json.dumps([bdf.validate(path) for path in sys.argv[1:]]))";
@@ -23,14 +24,14 @@ export async function run(): Promise<Figure[]> {
     "Charge at 1C until 4.1 V",
     "Hold at 4.1 V until C/5",
   ];
-  const protocol = steps.flatMap((step) => ["--step", step]);
+  const protocol = stepFlags(steps);
   const logs = [
     ["cycle", ...protocol, "--repeat", "2"],
     ["cycle", ...protocol, "--inject", "open-thermocouple@5.2"],
     ["calibrate", "--rig", "linear"],
     ["eis", "--from", "100"],
   ].flatMap((args) => {
-    const folder = join(scratch, cellrig<RunOutcome>(...args).json.run);
+    const folder = cellrig<RunOutcome>(...args).json.run;
     return readdirSync(folder).flatMap((file) => (file.endsWith(".bdf.csv") ? join(folder, file) : []));
   });
   const python = pythonWith(["batterydf==0.1.0"]);

@@ -1,4 +1,5 @@
 // Actors that PyTorch exports, as cellrig reads them and as the board computes them, against PyTorch and ONNX Runtime.
+
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";

@@ -1,9 +1,11 @@
 // The DFN beside PyBaMM's, on a 1C discharge of the BPX examples from SOC 1 to the lower cut-off.
+
 import { execFileSync } from "node:child_process";
+import { rms } from "../../host/common/numbers.ts";
 import { DEFAULT_RESOLUTION, type Resolution } from "../../host/runner/dfn.ts";
 import { openDfn } from "../../host/runner/model.ts";
 import { BPX_FILES, bpxCell } from "../../test/assembly/plant/dfn/cells.ts";
-import { type Figure, rms } from "../../test/figure.ts";
+import type { Figure } from "../../test/figure.ts";
 import { hasSharedData, sharedData } from "../../test/shared-data.ts";
 import { pythonWith } from "./python.ts";
 
