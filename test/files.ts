@@ -4,8 +4,8 @@ import { InputError } from "../host/common/errors.ts";
 import { scratch } from "./cli.ts";
 
 /** The path of a new file with this content. */
-export function fileWith(content: string | Uint8Array, name = "data.csv"): string {
-  const path = join(scratch(), name);
+export function fileWith(content: string | Uint8Array, name = "data.csv", folder = scratch()): string {
+  const path = join(folder, name);
   writeFileSync(path, content);
   return path;
 }

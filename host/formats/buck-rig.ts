@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { extent, largestMagnitude } from "../common/numbers.ts";
 import {
   ambient_degC,
   between,
@@ -10,6 +11,7 @@ import {
   switch_degC,
   wideCodes,
 } from "./rig-fields.ts";
+import { refuse } from "./schema-parts.ts";
 
 /** The balance kernel's integers have room for this much. */
 const MOST_V = 30;
@@ -61,29 +63,32 @@ export const buckRig = z
       .prefault({}),
   })
   .superRefine(({ adc, sensors, converter, limits }, context) => {
-    const refuse = (path: string[], message: string): void => context.addIssue({ code: "custom", path, message });
     const read = (name: "voltage" | "cell_current" | "output_current"): number[] =>
       [0, adc.range_V].map((pin_V) => (pin_V - sensors[name].offset_V) / sensors[name].gain);
-    if (Math.max(...read("voltage").map(Math.abs)) > MOST_V) {
-      refuse(["sensors", "voltage"], `reads more than ${MOST_V} V at the end of the ADC's range. Raise its gain`);
+    if (largestMagnitude(read("voltage")) > MOST_V) {
+      refuse(context, `reads more than ${MOST_V} V at the end of the ADC's range. Raise its gain`, [
+        "sensors",
+        "voltage",
+      ]);
     }
     for (const [name, sign] of [
       ["cell_current", -1],
       ["output_current", 1],
     ] as const) {
-      const ends_A = read(name).map((end_A) => sign * end_A);
-      const [least_A, most_A] = [Math.min(...ends_A), Math.max(...ends_A)];
+      const [least_A, most_A] = extent(read(name).map((end_A) => sign * end_A));
       if (least_A < -0.02 * limits.max_current_A && most_A >= limits.max_current_A && most_A < 100) continue;
       refuse(
-        ["sensors", name],
+        context,
         `must read from a little past 0 to ${sign * limits.max_current_A} A, the rig's limit, and not past 100 A. Check its offset_V and the sign of its gain`,
+        ["sensors", name],
       );
     }
     const path_ohm = converter.switch_ohm + converter.inductor_ohm + converter.input_ohm + converter.output_ohm;
     if (converter.inductance_H * converter.switching_Hz < path_ohm) {
       refuse(
-        ["converter", "inductance_H"],
+        context,
         "is so small that the resistances, and not it, would limit the ripple. Raise it, or switching_Hz",
+        ["converter", "inductance_H"],
       );
     }
   });

@@ -1,16 +1,11 @@
 import * as z from "zod";
-import { formatNumber } from "./document.ts";
+import { calibrationHeading, gain } from "./calibration-fields.ts";
 
 export const calibrationFile = z.strictObject({
-  format: formatNumber,
-  board_id: z.string(),
-  rig: z.string(),
-  /** Of the rig's ADC and sensor settings: a calibration holds only for those. */
-  sensors_hash: z.string(),
-  simulated: z.boolean(),
+  ...calibrationHeading,
   reference_ohm: z.number().positive(),
   /** Actual over nominal DC gain: of the current channel, then of each voltage channel. */
-  gains: z.array(z.number().min(0.5).max(2)).min(2).max(8),
+  gains: z.array(gain).min(2).max(8),
   /** For each voltage channel, how its response differs from the current channel's over frequency. */
   shapes: z
     .array(z.array(z.number().min(-1).max(1)).length(3))

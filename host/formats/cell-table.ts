@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { describeIssue } from "./schema-message.ts";
+import { refuse } from "./schema-parts.ts";
 
 /** A quantity over SOC, core temperature and current. An axis that it does not depend on has one point. */
 export interface CellTable {
@@ -17,57 +18,42 @@ export type Conditions = Record<Axis, number>;
 /** Where a cell's nameplate values are read from its tables. */
 export const NOMINAL: Conditions = { soc: 0.5, degC: 25, current_A: 0 };
 
-const MOST_POINTS = 2001;
-const POINT: Record<Axis, z.ZodNumber> = {
+export const MOST_POINTS = 2001;
+export const POINT: Record<Axis, z.ZodNumber> = {
   soc: z.number().min(0).max(1, "is above 1. SOC is a fraction: write 0.8 for 80 %"),
   degC: z.number().min(-100).max(200, "is above 200 °C. Give it in °C, not kelvin"),
   current_A: z.number().min(-1e6).max(1e6),
 };
 
-/** Picks a schema by the look of the input. A union would only say that neither fits. */
-export function either<A, B>(isFirst: (input: unknown) => boolean, first: z.ZodType<A>, second: z.ZodType<B>) {
-  return z.unknown().transform((input, context): A | B => {
-    const result = (isFirst(input) ? first : second).safeParse(input, { error: describeIssue, reportInput: true });
-    if (result.success) return result.data;
-    context.issues.push(...(result.error.issues as z.core.$ZodRawIssue[]));
-    return z.NEVER;
-  });
-}
-
-export const isGroup = (input: unknown): input is Record<string, unknown> =>
-  typeof input === "object" && input !== null && !Array.isArray(input);
-
 /** Lists of points under any of `axes`, each in either order, and under `unit` the values, nested in the order of AXES. */
-export function tableOf(unit: string, value: z.ZodNumber, axes: readonly Axis[] = AXES): z.ZodType<CellTable> {
+export function tableSchema(unit: string, value: z.ZodNumber, axes: readonly Axis[] = AXES): z.ZodType<CellTable> {
   const lists = Object.fromEntries(axes.map((axis) => [axis, z.array(POINT[axis]).min(1).max(MOST_POINTS).optional()]));
   return z.strictObject({ ...lists, [unit]: z.array(z.unknown()) }).transform((file, context) => {
-    const refuse = (path: PropertyKey[], message: string): number[] => {
-      context.addIssue({ code: "custom", path, message });
-      return [];
-    };
     const given = axes.flatMap((axis) => (file[axis] ? [{ axis, points: file[axis] as number[] }] : []));
-    if (given.length === 0) refuse([], `is a table with no axis. Add ${axes.join(" or ")}, or give one number`);
+    if (given.length === 0) refuse(context, `is a table with no axis. Add ${axes.join(" or ")}, or give one number`);
     const table: CellTable = { soc: [0], degC: [0], current_A: [0], values: [] };
     for (const { axis, points } of given) {
       const rising = isFalling(points) ? points.toReversed() : points;
       table[axis] = rising;
       const at = rising.findIndex((point, index) => point <= (rising[index - 1] ?? -Infinity));
-      if (at >= 0) refuse([axis], `has ${rising[at]} next to ${rising[at - 1]}. List each point once, in order`);
+      if (at >= 0)
+        refuse(context, `has ${rising[at]} next to ${rising[at - 1]}. List each point once, in order`, [axis]);
     }
     const flatten = (node: unknown, path: PropertyKey[]): number[] => {
       const level = given[path.length - 1];
       if (!level) {
         const { data, error } = value.safeParse(node, { error: describeIssue });
-        return error ? refuse(path, error.issues[0]?.message ?? "") : [data];
+        return error ? refuse(context, error.issues[0]?.message ?? "", path) : [data];
       }
       if (!Array.isArray(node) || node.length !== level.points.length) {
         const order = given.length > 1 ? `. Lists nest in the order ${given.map(({ axis }) => axis).join(", ")}` : "";
-        return refuse(path, `must be a list of ${level.points.length}, one for each point of ${level.axis}${order}`);
+        return refuse(
+          context,
+          `must be a list of ${level.points.length}, one for each point of ${level.axis}${order}`,
+          path,
+        );
       }
-      const parts: number[][] = [];
-      for (const [index, child] of node.entries()) {
-        if (context.issues.length === 0) parts.push(flatten(child, [...path, index]));
-      }
+      const parts = node.map((child, index) => (context.issues.length === 0 ? flatten(child, [...path, index]) : []));
       return (isFalling(level.points) ? parts.reverse() : parts).flat();
     };
     if (context.issues.length === 0) table.values = flatten(file[unit], [unit]);

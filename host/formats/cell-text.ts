@@ -1,6 +1,7 @@
 import { type Cell, cellFile, ocvAt } from "./cell.ts";
 import { type CellTable, NOMINAL, tableJson, valueAt } from "./cell-table.ts";
 import { dfnCellFile } from "./dfn/cell-file.ts";
+import { jsonText } from "./document.ts";
 
 const DIGITS = 6;
 const rounded = (_: string, value: unknown) => (typeof value === "number" ? Number(value.toPrecision(DIGITS)) : value);
@@ -36,10 +37,6 @@ export function cellText(cell: Cell, source: string): { text: string; cell: Cell
     })),
   };
   // A DFN is not rounded: most of it is as the user gave it, and its tables may have points very close together.
-  const json = dfn
-    ? JSON.stringify({ ...common, dfn }, null, 2)
-    : JSON.stringify({ ...common, ...circuit }, rounded, 2);
-  // A list of numbers goes on one line. No string holds a raw line break, so none is touched.
-  const text = `${json.replace(/\[\n[-+.,\de\s]+\]/g, (list) => list.replace(/\s+/g, "").replaceAll(",", ", "))}\n`;
+  const text = dfn ? jsonText({ ...common, dfn }) : jsonText({ ...common, ...circuit }, rounded);
   return { text, cell: { ...(dfn ? dfnCellFile : cellFile).parse(JSON.parse(text)), name: common.name } };
 }

@@ -1,12 +1,17 @@
 import { parse } from "node:path";
 import Complex from "complex.js";
 import * as z from "zod";
-import { type CellTable, type Conditions, either, isGroup, NOMINAL, slopeAt, tableOf, valueAt } from "./cell-table.ts";
+import { clamp } from "../common/numbers.ts";
+import { type CellTable, type Conditions, NOMINAL, slopeAt, tableSchema, valueAt } from "./cell-table.ts";
 import type { Dfn } from "./dfn/parameters.ts";
-import { formatNumber, readJson } from "./document.ts";
+import { formatFirst, formatNumber, readJson } from "./document.ts";
 import { ocvOfCell } from "./ocv-table.ts";
+import { decidedBy, either, isGroup, refuse } from "./schema-parts.ts";
 
-/** An equivalent-circuit cell with every default filled in. Its numbers hold at half charge, 25 °C and small current. */
+/**
+ * An equivalent-circuit cell with every default filled in. Its numbers hold at half charge, 25 °C and small current.
+ * A run stores it in run.json, so its keys are part of that format.
+ */
 export interface Cell {
   name: string;
   capacity_Ah: number;
@@ -68,7 +73,7 @@ export function defaultThermal(capacity_Ah: number): Cell["thermal"] {
 }
 
 const numberOrTable = (unit: string, value: z.ZodNumber, axes?: ["degC"]) =>
-  either(isGroup, tableOf(unit, value, axes), value);
+  either(isGroup, tableSchema(unit, value, axes), value);
 const nominal = (value: number | CellTable): number => (typeof value === "number" ? value : valueAt(value, NOMINAL));
 const tableIn = (value: number | CellTable) => (typeof value === "number" ? undefined : value);
 
@@ -116,7 +121,7 @@ export function withDefaults<
   ] as const) {
     if (limits[low] < limits[high]) continue;
     const message = `has ${low} at ${limits[low]} and ${high} at ${limits[high]}. Set ${low} below ${high}`;
-    context.addIssue({ code: "custom", path: ["limits"], message });
+    refuse(context, message, ["limits"]);
   }
   return { ...cell, limits, thermal: { ...defaultThermal(cell.capacity_Ah), ...cell.thermal } };
 }
@@ -155,14 +160,19 @@ export const cellFile = z
     return withDefaults(cell, context);
   });
 
-export function readCell(path: string): Cell {
-  const cell = readJson(path, cellFile);
-  return { ...cell, name: cell.name ?? parse(path).name };
-}
+/** A cell that its file does not name is called after the file. */
+export const namedAfter = <T extends { name?: string }>(path: string, cell: T): T & { name: string } => ({
+  ...cell,
+  name: cell.name ?? parse(path).name,
+});
+
+/** An equivalent circuit. A file comes here for want of the key `dfn`, which may only be misspelt. */
+export const readCell = (path: string): Cell =>
+  namedAfter(path, readJson(path, formatFirst(decidedBy(["dfn"], cellFile))));
 
 /** Linear between the table's points, and constant beyond its ends. */
 export function ocvAt(cell: Cell, soc: number): number {
-  const within = Math.max(0, Math.min(1, soc));
+  const within = clamp(soc, 0, 1);
   const { start_soc, start_V, slope_V } = segmentAt(cell, within);
   return start_V + slope_V * (within - start_soc);
 }

@@ -5,6 +5,7 @@ import * as z from "zod";
 import { InputError, messageOf, quoted } from "../common/errors.ts";
 import { packagePath } from "../common/package-path.ts";
 import { describeIssue } from "./schema-message.ts";
+import { either } from "./schema-parts.ts";
 import { didYouMean } from "./suggest.ts";
 import { readText } from "./text.ts";
 
@@ -15,10 +16,23 @@ const DEEPEST = 32;
 export const formatNumber = z.literal(1, {
   error: ({ input }) => {
     if (input === undefined) return "is missing. Add it, with the value 1";
-    if (typeof input !== "number" || input < 1) return "must be the number 1, without quotes";
+    if (!isNewer(input)) return "must be the number 1, without quotes";
     return `is ${input}, so the file comes from a newer cellrig; this one reads format 1. Update cellrig`;
   },
 });
+
+const isNewer = (format: unknown): boolean => typeof format === "number" && format > 1;
+
+/** For a schema that needs more than the keys to judge a file, such as its kind: a newer format may have any. */
+export const formatFirst = <T>(schema: z.ZodType<T>): z.ZodType<T> =>
+  either((file) => isNewer(Object(file).format), z.looseObject({ format: formatNumber }).pipe(z.never()), schema);
+
+/** Indented, but with each list of numbers on one line. */
+export function jsonText(value: object, replacer?: (key: string, value: unknown) => unknown): string {
+  // No string holds a raw line break, so none is touched.
+  const onOneLine = (list: string): string => list.replace(/\s+/g, "").replaceAll(",", ", ");
+  return `${JSON.stringify(value, replacer, 2).replace(/\[\n[-+.,\de\s]+\]/g, onOneLine)}\n`;
+}
 
 /** Reads a JSON file. Comments and trailing commas are allowed, because people edit these files. */
 export function readJson<T>(path: string, schema: z.ZodType<T>): T {
@@ -30,6 +44,8 @@ export function readJson<T>(path: string, schema: z.ZodType<T>): T {
     root = parseJson(text, { mode: "jsonc", allowTrailingCommas: true }).body;
   } catch (error) {
     if (error instanceof RangeError) throw tooDeep;
+    if (/^\w+ *= /m.test(text) && !text.includes('":'))
+      throw new InputError(`${path}: this is TOML, and a JSON file is needed here. Is it the right one?`);
     const cause = messageOf(error).replace(/\.? \(\d+:\d+\)$/, "");
     const remedy = "Check the commas, brackets and straight double quotes, and write decimals with a point";
     throw syntaxError(path, text, (error as { line?: number }).line ?? 1, `not valid JSON (${cause}). ${remedy}`);
@@ -57,6 +73,8 @@ export function readToml<T>(path: string, schema: z.ZodType<T>): T {
     value = parseToml(text, { maxDepth: DEEPEST });
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
+    if (/^\s*\{/.test(text))
+      throw new InputError(`${path}: this is JSON, and a TOML file is needed here. Is it the right one?`);
     const cause = error.message.replace(/^Invalid TOML document: |\.?\n.*/gs, "");
     const remedy = "Write each key once, as key = value, with text in straight quotes and decimals with a point";
     throw syntaxError(path, text, error.line, `not valid TOML (${cause}). ${remedy}`);
@@ -110,7 +128,7 @@ function lineOf(node: ValueNode, [key, ...rest]: PropertyKey[]): number {
 export function validate<T>(value: unknown, schema: z.ZodType<T>, placeOf: (keys: PropertyKey[]) => string): T {
   const result = schema.safeParse(value, { error: describeIssue, reportInput: true });
   if (result.success) return result.data;
-  // Report the cause, not its effects: a newer format has unknown keys, and a misspelt key is also a missing one.
+  // Report the cause, not its effects: a misspelt key is also a missing one.
   const { issues } = result.error;
   const issue =
     issues.find(({ path, input }) => path[0] === "format" && input !== undefined) ??

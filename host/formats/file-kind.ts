@@ -6,26 +6,40 @@ import { openLogTable } from "./cycler/log.ts";
 import { vendorOf } from "./cycler/vendors.ts";
 import { matchHeadings } from "./headings.ts";
 import { parseNumeral } from "./numeral.ts";
-import { FREQUENCY, WANTED } from "./spectra/columns.ts";
-import { isOnlyForSpectra } from "./spectra/exports.ts";
+import { EXAMPLE, FREQUENCY, WANTED } from "./spectra/columns.ts";
 import { OTHER_STEP } from "./spectra/measured-rows.ts";
-import { isPalmSensSession } from "./spectra/palmsens-session.ts";
+import { hasSpectrumMark } from "./spectra/recognise.ts";
 import { hasColumn, type Table } from "./table.ts";
 import { openText } from "./text.ts";
 
 export type FileKind = "spectrum" | "log";
 
+function tableAsLog(path: string): Table | undefined {
+  try {
+    return openLogTable(path);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+/** For a file that could not be read as a spectrum: a better refusal, if it is plainly something else. */
+export function notASpectrum(path: string): InputError | undefined {
+  const table = tableAsLog(path);
+  if (!table || !looksLikeLog(table) || hasColumn(table, FREQUENCY)) return undefined;
+  return new InputError(
+    `${path}: it has no frequency column, and looks like a recording over time. Give a cycler's log to \`cellrig ` +
+      `identify\` or \`convert\`, and a recorded sine to \`cellrig impedance\`. Head a spectrum like ${EXAMPLE}.`,
+  );
+}
+
 /** A file that shows no sign of being a log is left to the spectrum reader, which words the refusal. */
 export function kindOf(path: string, warn: (message: string) => void): FileKind {
-  const [start = ""] = openText(path).chunks();
-  if (isPalmSensSession(start) || isOnlyForSpectra(start)) return "spectrum";
-  let table: Table;
-  try {
-    table = openLogTable(path);
-  } catch (error) {
-    if (error instanceof InputError)
-      return /volt|current|amps/i.test(start) && !/freq/i.test(start) ? "log" : "spectrum";
-    throw error;
+  if (hasSpectrumMark(path)) return "spectrum";
+  const table = tableAsLog(path);
+  if (!table) {
+    const [start = ""] = openText(path).chunks();
+    return /volt|current|amps/i.test(start) && !/freq/i.test(start) ? "log" : "spectrum";
   }
   if (!looksLikeLog(table) && !vendorOf(table)) return "spectrum";
   const [frequency] = matchHeadings(table.header?.headings ?? [], FREQUENCY);

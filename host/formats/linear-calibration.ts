@@ -1,7 +1,5 @@
 import * as z from "zod";
-import { formatNumber } from "./document.ts";
-
-const gain = z.number().min(0.5).max(2);
+import { calibrationHeading, gain } from "./calibration-fields.ts";
 
 const loop = z.strictObject({
   /** Of the current's reading, actual over nominal, at `board_degC`; and its relative change with that temperature. */
@@ -13,12 +11,7 @@ const loop = z.strictObject({
 });
 
 export const linearCalibration = z.strictObject({
-  format: formatNumber,
-  board_id: z.string(),
-  rig: z.string(),
-  /** Of the rig's analog settings: a calibration holds only for those. */
-  sensors_hash: z.string(),
-  simulated: z.boolean(),
+  ...calibrationHeading,
   voltage_gain: gain,
   board_degC: z.number().min(-50).max(150),
   /** What the thermocouple reads too high by. Absent if it was not in the rig's bath. */

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { ambient_degC, between, lease_s, probe_tau_s, rigHeading } from "./rig-fields.ts";
+import { refuse } from "./schema-parts.ts";
 
 const loop = { gain: between(1, 2000), reference_V: between(0, 5), settle_s: between(1e-3, 0.05) };
 
@@ -96,10 +97,10 @@ export const linearRig = fields.superRefine((rig, context) => {
     const most_V = Math.min(ADC_RANGE_V[side], rig.dac.range_V);
     if (ends_V.every((end_V) => end_V > 0 && end_V < most_V)) continue;
     const message = `gives ${ends_V.map((end_V) => end_V.toPrecision(3)).join(" to ")} V up to 110 % of limits.max_current_A, and the ADC and DAC cover 0 to ${most_V} V. Change its gain or reference_V`;
-    context.addIssue({ code: "custom", path: [side], message });
+    refuse(context, message, [side]);
   }
   if (rig.reference.source_V > rig.charger.supply_V - rig.charger.dropout_V - 0.1) {
     const message = "leaves the charger no headroom. Set it 0.1 V or more below charger.supply_V less dropout_V";
-    context.addIssue({ code: "custom", path: ["reference", "source_V"], message });
+    refuse(context, message, ["reference", "source_V"]);
   }
 });

@@ -1,5 +1,7 @@
 // A plain multi-layer network, and its value in floating point.
+
 import * as z from "zod";
+import { clamp } from "../common/numbers.ts";
 
 export const LEAKY_SLOPE = 0.01;
 
@@ -19,7 +21,7 @@ const FUNCTIONS = {
   linear: (x: number): number => x,
   relu: (x: number): number => Math.max(x, 0),
   leaky_relu: (x: number, alpha = LEAKY_SLOPE): number => (x < 0 ? alpha * x : x),
-  hard_tanh: (x: number): number => Math.min(Math.max(x, -1), 1),
+  hard_tanh: (x: number): number => clamp(x, -1, 1),
   tanh: (x: number): number => Math.tanh(x),
   sigmoid: (x: number): number => 1 / (1 + Math.exp(-x)),
   elu: (x: number, alpha = 1): number => (x < 0 ? alpha * Math.expm1(x) : x),

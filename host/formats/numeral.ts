@@ -10,16 +10,18 @@ export function doubtfulMark(text: string): DecimalMark | undefined {
   return (mark === "." || mark === ",") && /^[+\-−–]?[1-9]\d{0,2}.\d{3}$/.test(text) ? mark : undefined;
 }
 
+/** Those that a double holds exactly. */
+export const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 /** Up to here, the digits and the power of ten are both exact, so their quotient is rounded as Number would. */
-const POWERS = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+const EXACT_DIGITS = 15;
 
 /** Nearly every cell is like "-3.6125", and this is several times faster than a pattern and Number. Otherwise NaN. */
-function parseShort(text: string): number {
-  const isNegative = text.charCodeAt(0) === 45;
+export function parseShort(text: string, start = 0, end = text.length): number {
+  const isNegative = text.charCodeAt(start) === 45;
   let whole = 0;
   let digits = 0;
   let point = -1;
-  for (let at = isNegative ? 1 : 0; at < text.length; at++) {
+  for (let at = isNegative ? start + 1 : start; at < end; at++) {
     const digit = text.charCodeAt(at) - 48;
     if (digit >= 0 && digit <= 9) {
       whole = whole * 10 + digit;
@@ -27,8 +29,8 @@ function parseShort(text: string): number {
     } else if (digit === -2 && point < 0) point = digits;
     else return Number.NaN;
   }
-  if (digits === 0 || digits >= POWERS.length) return Number.NaN;
-  return (isNegative ? -whole : whole) / (POWERS[point < 0 ? 0 : digits - point] ?? 1);
+  if (digits === 0 || digits > EXACT_DIGITS) return Number.NaN;
+  return (isNegative ? -whole : whole) / (POWERS_OF_TEN[point < 0 ? 0 : digits - point] ?? 1);
 }
 
 /** Reads "1.5e3", "1,5", "−2" or "1 234,5"; NaN for anything else. A doubtful mark counts as decimal. */

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { type CellTable, either, isGroup, NOMINAL, tableOf, valueAt } from "./cell-table.ts";
+import { type CellTable, MOST_POINTS, NOMINAL, POINT, tableSchema, valueAt } from "./cell-table.ts";
+import { either, isGroup, refuse } from "./schema-parts.ts";
 
-const MOST_POINTS = 2001;
 /** A measured plateau ripples a little. */
 const LARGEST_DIP_V = 0.005;
 
@@ -11,16 +11,15 @@ const listOf = (item: z.ZodNumber) => z.array(item).min(2).max(MOST_POINTS);
 /** OCV over SOC, in either order. It comes out rising, and held level out to SOC 0 and 1. */
 const ocvTable = z
   .strictObject({
-    soc: listOf(z.number().min(0).max(1, "is above 1. SOC is a fraction: write 0.8 for 80 %")),
+    soc: listOf(POINT.soc),
     V: listOf(volts),
   })
   .transform((table, context) => {
-    const refuse = (message: string): never => {
-      context.addIssue({ code: "custom", message });
-      return z.NEVER;
-    };
     if (table.soc.length !== table.V.length) {
-      return refuse(`has ${table.soc.length} values of soc and ${table.V.length} of V. Give one voltage for each SOC`);
+      return refuse(
+        context,
+        `has ${table.soc.length} values of soc and ${table.V.length} of V. Give one voltage for each SOC`,
+      );
     }
     const points = table.soc.map((soc, index) => ({ soc, V: table.V[index] ?? 0 }));
     if ((table.soc[0] ?? 0) > (table.soc.at(-1) ?? 0)) points.reverse();
@@ -29,9 +28,10 @@ const ocvTable = z
     let peak_V = 0;
     for (const point of points) {
       if (point.soc <= before.soc)
-        return refuse(`has soc ${point.soc} next to ${before.soc}. List each SOC once, in order`);
+        return refuse(context, `has soc ${point.soc} next to ${before.soc}. List each SOC once, in order`);
       if (point.V < peak_V - LARGEST_DIP_V) {
         return refuse(
+          context,
           `falls from ${peak_V} V to ${point.V} V at soc ${point.soc}. The voltage must rise with SOC, where 1 is full`,
         );
       }
@@ -43,16 +43,12 @@ const ocvTable = z
     return { soc: points.map(({ soc }) => soc), V: points.map(({ V }) => V) };
   });
 
-const overTemperature = tableOf("V", volts, ["soc", "degC"]).transform((table, context) => {
+const overTemperature = tableSchema("V", volts, ["soc", "degC"]).transform((table, context) => {
   const curveAt = (degC: number) => table.soc.map((soc) => valueAt(table, { ...NOMINAL, soc, degC }));
-  const refuse = (message: string): never => {
-    context.addIssue({ code: "custom", message });
-    return z.NEVER;
-  };
-  if (table.soc.length < 2) return refuse("needs soc, with at least 2 points");
+  if (table.soc.length < 2) return refuse(context, "needs soc, with at least 2 points");
   for (const degC of table.degC) {
     const { error } = ocvTable.safeParse({ soc: table.soc, V: curveAt(degC) });
-    if (error) return refuse(`at ${degC} °C ${error.issues[0]?.message}`);
+    if (error) return refuse(context, `at ${degC} °C ${error.issues[0]?.message}`);
   }
   const V = curveAt(NOMINAL.degC);
   const values = table.values.map((value_V, index) => value_V - (V[Math.floor(index / table.degC.length)] ?? 0));
@@ -61,7 +57,7 @@ const overTemperature = tableOf("V", volts, ["soc", "degC"]).transform((table, c
 
 /** The `ocv` key of a cell file: the curve at 25 °C, and what other temperatures add to it. */
 export const ocvOfCell: z.ZodType<{ curve: { soc: number[]; V: number[] }; shift_V?: CellTable }> = either(
-  (input) => isGroup(input) && "degC" in input,
+  (input) => isGroup(input) && ("degC" in input || Array.isArray(Object(input.V)[0])),
   overTemperature,
   ocvTable.transform((curve) => ({ curve })),
 );

@@ -1,12 +1,15 @@
 // The policy file: a trained network, with what it observes, what it sets and what it was trained for.
+
 import { dirname, resolve } from "node:path";
 import * as z from "zod";
 import { openBytes } from "../common/bytes.ts";
 import { InputError } from "../common/errors.ts";
-import { findFile, formatNumber, readJson, validate } from "./document.ts";
+import { clamp } from "../common/numbers.ts";
+import { findFile, formatFirst, formatNumber, jsonText, readJson, validate } from "./document.ts";
 import { evaluateNetwork, layerSchema, MOST_LAYERS, WIDEST_LAYER } from "./network.ts";
 import { barePolicy } from "./onnx/bare-policy.ts";
 import { LARGEST_ONNX_MB, readOnnx } from "./onnx/read-onnx.ts";
+import { decidedBy, refuse } from "./schema-parts.ts";
 
 /** What the board can give a charging policy. The order is that of an ONNX network's inputs. */
 export const CHARGE_OBSERVATIONS = [
@@ -73,26 +76,30 @@ export type ChargePolicy = PolicyOf<"charge">;
 export type Span = Policy["observations"][number];
 
 function checkShapes(policy: Policy, context: z.RefinementCtx): void {
-  const refuse = (path: PropertyKey[], message: string): void => context.addIssue({ code: "custom", path, message });
   for (const key of ["observations", "actions"] as const) {
     for (const [index, { name, low, high }] of policy[key].entries()) {
-      if (!(high - low > 1e-9)) refuse([key, index], `has low at ${low} and high at ${high}. Set low below high`);
+      if (!(high - low > 1e-9))
+        refuse(context, `has low at ${low} and high at ${high}. Set low below high`, [key, index]);
       if (policy[key].findIndex((other) => other.name === name) < index)
-        refuse([key, index, "name"], "is given twice. Keep one");
+        refuse(context, "is given twice. Keep one", [key, index, "name"]);
     }
   }
   let width = policy.observations.length;
   for (const [index, { weights, biases }] of policy.layers.entries()) {
     const path = ["layers", index, "weights"];
     if (weights.length !== biases.length)
-      refuse(path, `has ${weights.length} rows for ${biases.length} biases. Give a row for each output`);
+      refuse(context, `has ${weights.length} rows for ${biases.length} biases. Give a row for each output`, path);
     const odd = weights.findIndex((row) => row.length !== width);
     const source = index === 0 ? "observation" : "output of the layer before";
-    if (odd >= 0) refuse([...path, odd], `has ${weights[odd]?.length} weights. Give ${width}, one for each ${source}`);
+    if (odd >= 0)
+      refuse(context, `has ${weights[odd]?.length} weights. Give ${width}, one for each ${source}`, [...path, odd]);
     width = biases.length;
   }
   if (width !== policy.actions.length)
-    refuse(["layers", policy.layers.length - 1], `has ${width} outputs. Give ${policy.actions.length}, one an action`);
+    refuse(context, `has ${width} outputs. Give ${policy.actions.length}, one an action`, [
+      "layers",
+      policy.layers.length - 1,
+    ]);
 }
 
 export const policyFile = kinds.superRefine(checkShapes);
@@ -110,7 +117,7 @@ export function readPolicy(path: string, warn = (_message: string): void => {}):
     const { layers } = Object(file);
     return typeof layers === "string" ? { ...Object(file), layers: readOnnx(resolve(dirname(path), layers)) } : file;
   };
-  return readJson(path, z.preprocess(withLayers, policyFile));
+  return readJson(path, formatFirst(decidedBy(["kind"], z.preprocess(withLayers, policyFile))));
 }
 
 /** A built-in policy by its name, or the user's file. */
@@ -143,9 +150,7 @@ export function policyText(policy: Policy): string {
     biases: layer.biases.map(shortest),
     weights: layer.weights.map((row) => row.map(shortest)),
   }));
-  const text = JSON.stringify({ format, kind, ...rest, layers: rounded }, null, 2);
-  // Strings hold no raw line break, so only lists of numbers match.
-  return `${text.replace(/\[\n[-+\d.e,\s]*\]/g, (list) => list.replace(/\s+/g, "").replaceAll(",", ", "))}\n`;
+  return jsonText({ format, kind, ...rest, layers: rounded });
 }
 
 /** From a quantity to what the network sees. It is not clamped. */
@@ -153,7 +158,7 @@ export const toNetwork = ({ low, high }: Span, value: number): number => (2 * va
 
 /** From an output to its quantity, kept within the span. */
 export const fromNetwork = ({ low, high }: Span, output: number): number =>
-  low + ((high - low) * (Math.min(Math.max(output, -1), 1) + 1)) / 2;
+  low + ((high - low) * (clamp(output, -1, 1) + 1)) / 2;
 
 /** The actions, in their own units and order, for the observations by name. */
 export function evaluatePolicy(policy: Policy, observed: Readonly<Record<string, number>>): number[] {

@@ -1,4 +1,5 @@
 import { InputError, quoted } from "../common/errors.ts";
+import { extent } from "../common/numbers.ts";
 import { LABEL } from "./bdf.ts";
 import { collectLog, openLogTable, surveyLog } from "./cycler/log.ts";
 import { vendorOf } from "./cycler/vendors.ts";
@@ -58,8 +59,7 @@ export function readProfile(
   const current_A = log.current_A.map((value_A) => value_A * scale + 0);
   const net_Ah = log.net_Ah?.map((value_Ah) => value_Ah * scale);
   const held_A = current_A.filter((_, row) => (time_s[row + 1] ?? 0) > (time_s[row] ?? 0));
-  const lowest_A = held_A.reduce((a, b) => Math.min(a, b));
-  const highest_A = held_A.reduce((a, b) => Math.max(a, b));
+  const [lowest_A, highest_A] = extent(held_A);
 
   const last_A = current_A.at(-1) ?? 0;
   const noticeable_A = 0.01 * Math.max(-lowest_A, highest_A);

@@ -8,12 +8,13 @@ export interface Line {
   where: string;
 }
 
+/** A run stores this in plan.json, so its keys are part of that format. */
 export interface Group<Leaf> {
   items: (Leaf | Group<Leaf>)[];
   /** Undefined for brackets that are not multiplied. */
   times?: number;
   /** Each pass is a cycle, however deep the group lies. */
-  isCycle: boolean;
+  is_cycle: boolean;
 }
 
 interface Open<Leaf> {
@@ -49,7 +50,7 @@ export function readOutline<Leaf>(lines: Line[], readStep: (line: Line) => Leaf)
 }
 
 class Outline<Leaf> {
-  private readonly root: Group<Leaf> = { items: [], isCycle: false };
+  private readonly root: Group<Leaf> = { items: [], is_cycle: false };
   private readonly open: Open<Leaf>[] = [];
   /** The brackets that the last token closed, which "* 3" may follow. */
   private closed?: Group<Leaf>;
@@ -128,7 +129,7 @@ class Outline<Leaf> {
   private startBlock(text: string, indent: string, where: string): void {
     const [, count, word] = /^repeat\s*(?:for\s+|[x×]\s*)?(\d+)\s*(times?|cycles?|[x×])?\s*:?$/i.exec(text) ?? [];
     if (!count) throw new InputError(`${where}: ${quoted(text)} is not like "Repeat 3 times:", with the steps below.`);
-    const group = { items: [], times: checkRepeats(Number(count), where), isCycle: /^c/i.test(word ?? "") };
+    const group = { items: [], times: checkRepeats(Number(count), where), is_cycle: /^c/i.test(word ?? "") };
     this.start({ group, where, indent });
   }
 
@@ -147,12 +148,12 @@ class Outline<Leaf> {
       if (STRING.test(token)) {
         this.items().push(this.readStep({ text: token.slice(1, -1).trim(), where }));
       } else if (OPENER.test(token)) {
-        this.start({ group: { items: [], isCycle: token === "(" }, where, closer: token === "[" ? "]" : ")" });
+        this.start({ group: { items: [], is_cycle: token === "(" }, where, closer: token === "[" ? "]" : ")" });
       } else if (token === this.open.at(-1)?.closer) {
         this.closed = this.close();
       } else if (closed && token.startsWith("*")) {
         closed.times = checkRepeats(Number(token.slice(1).replaceAll("_", "")), where);
-        closed.isCycle = false;
+        closed.is_cycle = false;
       } else {
         throw new InputError(
           `${where}: cannot read ${quoted(token)}. Of Python, only steps in quotes, matching brackets, "+" and ` +

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { InputError, quoted } from "../common/errors.ts";
+import { sum } from "../common/numbers.ts";
 import { type Profile, type ProfileSign, parseProfileSign, readProfile } from "./profile.ts";
 import { checkRepeats, type Group, type Line, readOutline } from "./protocol-outline.ts";
 import type { Instruction, Step } from "./step.ts";
-import { parseStep, type StepContext } from "./step-wording.ts";
+import { parseStep, type StepContext, startsAsStep } from "./step-wording.ts";
 import { readText } from "./text.ts";
 
 export type { Instruction, Step };
@@ -110,6 +111,10 @@ function linesOf(file: string | undefined, steps: string[]): Line[] {
     return steps.flatMap((step, index) =>
       step.split(/\r?\n/).map((text) => ({ text, where: steps.length > 1 ? `--step ${index + 1}` : "--step" })),
     );
+  if (/\.(?:[cm]?[jt]s|py)$/i.test(file))
+    throw new InputError(`${file}: this is a program, not a protocol. To let it set the current, use --controller.`);
+  if (startsAsStep(file) && !existsSync(file))
+    throw new InputError(`${quoted(file, 100)} is not a file. To give a step itself, put --step before it.`);
   const lines = readText(file, LARGEST_MB).split("\n");
   return lines.flatMap((text, index) => (text ? { text, where: `${file}, line ${index + 1}` } : []));
 }
@@ -150,14 +155,14 @@ function checkEnds(steps: Instruction[], openEnded: boolean): void {
 }
 
 function countOf(item: Instruction | Group<Instruction>): number {
-  return "items" in item ? (item.times ?? 1) * item.items.reduce((sum, inner) => sum + countOf(inner), 0) : 1;
+  return "items" in item ? (item.times ?? 1) * sum(item.items.map(countOf)) : 1;
 }
 
 function* unroll(outline: Group<Instruction>, times: number): Generator<Step> {
   let [number, cycle, startsCycle] = [0, 0, true];
   function* walk(group: Group<Instruction>, inRepeat: boolean): Generator<Step> {
     const repeats = group.times !== undefined;
-    const isCycle = group.isCycle || (repeats && !inRepeat);
+    const isCycle = group.is_cycle || (repeats && !inRepeat);
     for (let pass = 0; pass < (group.times ?? 1); pass++) {
       startsCycle ||= isCycle;
       for (const item of group.items) {

@@ -1,6 +1,8 @@
 // rig-tests.toml: a kernel project's closed-loop tests. docs/kernels.md explains each key.
+
 import * as z from "zod";
 import { formatNumber, readToml } from "./document.ts";
+import { decidedBy } from "./schema-parts.ts";
 
 const range = z
   .tuple([z.number(), z.number()], "must be a range of two numbers, such as [-1.05, -0.95]")
@@ -60,12 +62,12 @@ const sweepTest = z.strictObject({
 const rigTests = z.strictObject({
   format: formatNumber,
   test: z
-    .array(z.discriminatedUnion("command", [runTest, sweepTest], 'must be "run" or "eis"'))
+    .array(decidedBy(["command"], z.discriminatedUnion("command", [runTest, sweepTest], 'must be "run" or "eis"')))
     .min(1)
     .max(1000),
 });
 
-export type Range = z.infer<typeof range>;
+export type { Range } from "../common/numbers.ts";
 export type RigTest = z.infer<typeof rigTests>["test"][number];
 
 export const readRigTests = (path: string): RigTest[] => readToml(path, rigTests).test;

@@ -2,12 +2,14 @@ import * as z from "zod";
 import { InputError } from "../common/errors.ts";
 import { boostRig } from "./boost-rig.ts";
 import { buckRig } from "./buck-rig.ts";
-import { findFile, readToml } from "./document.ts";
+import { findFile, formatFirst, readToml } from "./document.ts";
 import { linearRig } from "./linear-rig.ts";
+import { decidedBy } from "./schema-parts.ts";
 
-const rigFile = z.discriminatedUnion("kind", [boostRig, linearRig, buckRig], {
+const anyKind = z.discriminatedUnion("kind", [boostRig, linearRig, buckRig], {
   error: 'must be "boost", "linear" or "buck"',
 });
+const rigFile = formatFirst(decidedBy(["kind"], anyKind));
 
 /** Every kind has `name`, `limits.lease_s` and `simulation.ambient_degC`. */
 export type Rig = z.infer<typeof rigFile>;

@@ -1,6 +1,6 @@
 import type { core } from "zod";
 import { quoted } from "../common/errors.ts";
-import { likelyMeant } from "./suggest.ts";
+import { didYouMean, likelyMeant } from "./suggest.ts";
 
 const KINDS: Record<string, string> = {
   number: "a number",
@@ -14,6 +14,10 @@ const KINDS: Record<string, string> = {
 };
 
 export { likelyMeant };
+
+export function unknownKey(typed: string, known: string[], likeliestFirst = known): string {
+  return `is not a known key. ${didYouMean(typed, likeliestFirst).trim() || `The keys here are ${known.join(", ")}`}`;
+}
 
 /** Words a zod issue so that it follows its key: "must be above 0, not -1". A schema's own message wins over this. */
 export function describeIssue(issue: core.$ZodRawIssue): string | undefined {
@@ -35,14 +39,21 @@ export function describeIssue(issue: core.$ZodRawIssue): string | undefined {
       const choices = issue.values.map(describeValue).join(" or ");
       return issue.input === undefined ? `is missing. Set it to ${choices}` : `must be ${choices}, ${not}`;
     }
-    case "unrecognized_keys": {
-      const known = Object.keys((issue.inst as core.$ZodObject | undefined)?._zod.def.shape ?? {});
-      const meant = likelyMeant(issue.keys[0] ?? "", known);
-      return `is not a known key. ${meant ? `Did you mean ${meant}?` : `The keys here are ${known.join(", ")}`}`;
-    }
+    case "unrecognized_keys":
+      return describeUnknownKeys(issue);
     default:
       return undefined;
   }
+}
+
+function describeUnknownKeys({ keys, input, inst }: core.$ZodRawIssue<core.$ZodIssueUnrecognizedKeys>): string {
+  const [typed = ""] = keys;
+  const given = Object.keys(Object(input));
+  const known = Object.keys((inst as core.$ZodObject | undefined)?._zod.def.shape ?? {});
+  if (keys.length > Math.max(2, given.length / 2) && known.includes("format") && !likelyMeant(typed, known))
+    return `is not a known key, nor are ${keys.length - 1} more. Is this the right kind of file?`;
+  // Of two keys that are as near, the one that the file lacks.
+  return unknownKey(typed, known, [...known.filter((key) => !given.includes(key)), ...known]);
 }
 
 function lengthOf(count: number | bigint, origin: string): string {

@@ -1,7 +1,8 @@
 // Every spectrum comes in here. An instrument's file is cut into its tables (spectra/exports.ts), and each table is
 // read by the meaning of its columns, so that no version's order or choice of columns matters.
 import { InputError } from "../common/errors.ts";
-import { tablesOf } from "./spectra/exports.ts";
+import { notASpectrum } from "./file-kind.ts";
+import { type Part, tablesOf } from "./spectra/exports.ts";
 import { isPalmSensSession, readPalmSensSession } from "./spectra/palmsens-session.ts";
 import type { StatedColumn } from "./spectra/stated-columns.ts";
 import { readSweeps } from "./spectra/table-sweeps.ts";
@@ -18,9 +19,16 @@ export function readSpectra(
   // The tables of one file mostly need the same assumptions.
   const notes = new Set<string>();
   const note = (message: string): void => void notes.add(message);
+  const sweepsOf = (part: Part): SpectrumPoint[][] => {
+    try {
+      return readSweeps(path, part, stated, note);
+    } catch (error) {
+      throw (error instanceof InputError && stated.length === 0 && part.line === 1 && notASpectrum(path)) || error;
+    }
+  };
   const sweeps = isPalmSensSession(text)
     ? readPalmSensSession(path, text, note)
-    : tablesOf(path, text, note).flatMap((part) => readSweeps(path, part, stated, note));
+    : tablesOf(path, text, note).flatMap(sweepsOf);
   if (sweeps.length === 0) {
     throw new InputError(`${path}: no row has both a frequency and an impedance. Export the impedance sweep itself.`);
   }

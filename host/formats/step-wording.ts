@@ -1,6 +1,7 @@
 // One step in PyBaMM's wording: an action, then "for" a time, "until" conditions, and a period in brackets.
 
 import { InputError, quoted } from "../common/errors.ts";
+import { isNumeral } from "./numeral.ts";
 import type { Profile, ProfileSign } from "./profile.ts";
 import { parseQuantity } from "./quantity.ts";
 import type { EndConditions, Instruction } from "./step.ts";
@@ -24,6 +25,9 @@ const PERIOD = / ?\( ?([^()]*?) ?period ?\)$/i;
 const RUN = /^run (?:"([^"]+)"|'([^']+)'|(.+?))(?=$| ?\((?:[avw]|positive [^()]*)\)| (?:scaled|for|until)\b)/i;
 const TWO_VALUES = /\d.* [a-z]{2,} .*\d/i;
 const CLAUSE = /,? (?:or )?(?=(?:for|until)(?![a-z]))/i;
+
+export const startsAsStep = (text: string): boolean =>
+  /^(?:charge|discharge|hold|rest) +(?:at|for|until)\b/i.test(text);
 
 export function parseStep(text: string, context: StepContext): Instruction {
   const { where, capacity_Ah } = context;
@@ -121,9 +125,9 @@ function readElectric(text: string, capacity_Ah: number, where: string, refuse: 
   const isRate = /^[^a-z]*(?:e[^a-z]+)?c(?: ?\/[^a-z]+)?$/i.test(text);
   const unit = isRate ? "A" : units.find((known) => conversionFrom(symbol, known));
   if (unit && !TWO_VALUES.test(text)) return { unit, value: parseQuantity(text, unit, where, capacity_Ah) };
-  throw refuse(
-    `has ${quoted(text)} where a value belongs, such as 1C, C/50, 200 mA, 4.2 V, 2 W or 10 Ohm.${strayWord(text)}`,
-  );
+  if (/%|soc/i.test(text)) throw refuse("names an SOC, which a step cannot wait for. End the run with --until-soc.");
+  const problem = isNumeral(text) ? "with no unit. Write a value" : "where a value belongs,";
+  throw refuse(`has ${quoted(text)} ${problem} such as 1C, C/50, 200 mA, 4.2 V, 2 W or 10 Ohm.${strayWord(text)}`);
 }
 
 /** A keyword that is misspelt, or missing, leaves its clause stuck to the value before it. */

@@ -21,7 +21,7 @@ interface Common {
   period_s?: number;
 }
 
-/** One line of a protocol. */
+/** One line of a protocol. A run stores it in plan.json, so its keys are part of that format. */
 export type Instruction =
   | (Common & { mode: "current" | "voltage" | "power" | "resistance" | "rest" })
   /** `holdsOf(profile, duration_s)` gives its currents. */

@@ -1,3 +1,4 @@
+import { extent, type Range } from "../common/numbers.ts";
 import type { SpectrumPoint } from "./spectrum.ts";
 
 const FEWEST_POINTS = 3;
@@ -55,7 +56,5 @@ function overlap(a: SpectrumPoint[], b: SpectrumPoint[]): number {
   return (Math.min(highA, highB) - Math.max(lowA, lowB)) / Math.min(highA - lowA, highB - lowB);
 }
 
-function decadesOf(run: SpectrumPoint[]): [number, number] {
-  const ends = [run[0], run.at(-1)].map((point) => Math.log10(point?.frequency_Hz ?? 1));
-  return [Math.min(...ends), Math.max(...ends)];
-}
+const decadesOf = (run: SpectrumPoint[]): Range =>
+  extent([run[0], run.at(-1)].map((point) => Math.log10(point?.frequency_Hz ?? 1)));

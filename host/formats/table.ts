@@ -1,4 +1,5 @@
-// The one reader of delimited text. `openTable` finds the layout from the first rows, `findColumn` picks columns
+// The one reader of tables that people and other programs write; runs/read-rows.ts reads cellrig's own.
+// `openTable` finds the layout from the first rows, `findColumn` picks columns
 // by meaning, and `readNumbers` (table-numbers.ts) walks the rows once and keeps only those columns.
 // Only the first rows are held: the rest are read from the file again on each walk.
 
@@ -34,15 +35,15 @@ export interface TableColumn {
 const HEAD_ROWS = 1000;
 
 export function openTable(path: string, wanted: Meaning[], example: string): Table {
-  return tableOf(path, openText(path), wanted, example, 1);
+  return layOut(path, openText(path), wanted, example, 1);
 }
 
 /** For a table that is only a part of its file: `text` starts at `startLine`. */
 export function tableIn(path: string, text: string, wanted: Meaning[], example: string, startLine = 1): Table {
-  return tableOf(path, { chunks: () => [text], endsWithLine: text.endsWith("\n") }, wanted, example, startLine);
+  return layOut(path, { chunks: () => [text], endsWithLine: text.endsWith("\n") }, wanted, example, startLine);
 }
 
-function tableOf(path: string, text: Text, wanted: Meaning[], example: string, startLine: number): Table {
+function layOut(path: string, text: Text, wanted: Meaning[], example: string, startLine: number): Table {
   const heads = SEPARATORS.map((separator) => headOf(path, text, separator, startLine));
   if (heads.every(({ rows }) => rows.length === 0))
     throw new InputError(`${path}: the file is empty. It should hold a table headed like ${example}.`);

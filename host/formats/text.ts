@@ -52,6 +52,7 @@ const notText = (path: string): InputError =>
 
 function* decoded({ size, read }: Bytes, wide: ReturnType<typeof wideEncoding>): Generator<string> {
   const decoder = wide && iconv.getDecoder(wide);
+  const decodeNarrow = narrowDecoder();
   for (let at = 0; at < size; ) {
     const chunk = read(at, CHUNK_B);
     if (chunk.length === 0) return;
@@ -85,13 +86,22 @@ function* cleaned(path: string, pieces: Iterable<string>): Generator<string> {
   yield withoutPadding(held).replaceAll("\r", "\n");
 }
 
-function decodeNarrow(bytes: Buffer): string {
-  if (isUtf8(bytes)) return bytes.toString("utf8");
-  // Run by run, because a UTF-8 file that an older program has added to holds both encodings.
-  return bytes.toString("latin1").replace(/\xef\xbb\xbf|[\x80-\xff]{1,4096}/g, (characters) => {
-    const run = Buffer.from(characters, "latin1");
-    return isUtf8(run) ? run.toString("utf8") : iconv.decode(run, "windows-1252");
-  });
+/** Any Russian word is a run of these, and in a Western language four such letters never meet. Nor do they in UTF-8. */
+const CYRILLIC_WORD = /[\xc0-\xff]{4}/;
+
+/** For one walk through a file. Once a chunk has shown the code page, the later ones keep it. */
+function narrowDecoder(): (bytes: Buffer) => string {
+  let isCyrillic = false;
+  return (bytes) => {
+    if (isUtf8(bytes)) return bytes.toString("utf8");
+    const text = bytes.toString("latin1");
+    isCyrillic ||= CYRILLIC_WORD.test(text);
+    // Run by run, because a UTF-8 file that an older program has added to holds both encodings.
+    return text.replace(/\xef\xbb\xbf|[\x80-\xff]{1,4096}/g, (characters) => {
+      const run = Buffer.from(characters, "latin1");
+      return isUtf8(run) ? run.toString("utf8") : iconv.decode(run, isCyrillic ? "windows-1251" : "windows-1252");
+    });
+  };
 }
 
 function wideEncoding(bytes: Buffer): "utf-32" | "utf-16le" | "utf-16be" | undefined {

@@ -1,8 +1,10 @@
-import { InputError, quoted } from "../common/errors.ts";
+import { quoted } from "../common/errors.ts";
 import { LABEL } from "./bdf.ts";
 import { type Meaning, matchHeadings } from "./headings.ts";
+import { hasSpectrumColumns, hasSpectrumMark, notARecording } from "./spectra/recognise.ts";
 import { columnsInOrder, findColumn, findColumns, openTable, type Table, type TableColumn } from "./table.ts";
 import { readNumbers } from "./table-numbers.ts";
+import { timeGoesBack, timeStandsStill } from "./time-order.ts";
 
 export interface Waveform {
   /** Never falls, but may repeat: loggers round their time stamps. */
@@ -40,7 +42,9 @@ const EXAMPLE = `"${LABEL.time_s},${LABEL.current_A},${LABEL.voltage_V}"`;
 
 /** Reads a recording of time, current and one or more voltages. */
 export function readWaveform(path: string, warn: (message: string) => void): Waveform {
+  if (hasSpectrumMark(path)) throw notARecording(path);
   const table = openTable(path, [TIME, CURRENT, VOLTAGE], EXAMPLE);
+  if (hasSpectrumColumns(table)) throw notARecording(path);
   const columns: [TableColumn, TableColumn, ...TableColumn[]] = table.header
     ? [findColumn(table, TIME), findColumn(table, CURRENT), ...voltageColumns(table, warn)]
     : columnsInOrder(table, TIME, CURRENT, VOLTAGE);
@@ -50,17 +54,12 @@ export function readWaveform(path: string, warn: (message: string) => void): Wav
   return { time_s, current_A, voltages_V };
 }
 
-function checkTimes({ path, header }: Table, time_s: Float64Array, lines: number[]): void {
-  const back = time_s.findIndex((now_s, row) => now_s < (time_s[row - 1] ?? now_s));
-  if (back >= 0) {
-    throw new InputError(
-      `${path}, line ${lines[back]}: the time goes back from ${time_s[back - 1]} s to ${time_s[back]} s. ` +
-        `Keep one recording in a file, sorted by time${header ? "" : ", with time in the first column"}.`,
-    );
+function checkTimes(table: Table, time_s: Float64Array, lines: number[]): void {
+  for (const [row, to_s] of time_s.entries()) {
+    const from_s = time_s[row - 1] ?? to_s;
+    if (to_s < from_s) throw timeGoesBack(table, { line: lines[row] ?? 0, from_s, to_s });
   }
-  if (time_s[0] === time_s.at(-1)) {
-    throw new InputError(`${path}: the time never advances. It needs two or more rows, each with its own time.`);
-  }
+  if (time_s[0] === time_s.at(-1)) throw timeStandsStill(table);
 }
 
 function voltageColumns(table: Table, warn: (message: string) => void): TableColumn[] {

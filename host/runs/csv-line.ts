@@ -1,8 +1,7 @@
 import { LABEL } from "../formats/bdf.ts";
+import { POWERS_OF_TEN } from "../formats/numeral.ts";
 
 const DIGITS = 10;
-/** Those that a double holds exactly. */
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const TIME_LABELS: string[] = [LABEL.time_s, LABEL.unix_s];
 
 /** A bigint keeps every digit of a 64-bit value. */

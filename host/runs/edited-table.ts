@@ -1,4 +1,6 @@
-// A run's table after a spreadsheet has changed its encoding, separator, decimal mark or more. It is read whole.
+// A run's table after a spreadsheet has changed its encoding, separator, decimal mark or more. It is read whole, by
+// the reader of users' tables in formats, and handed on as read-rows.ts would have given it.
+
 import { basename } from "node:path";
 import { InputError, quoted } from "../common/errors.ts";
 import { type Column, LABEL } from "../formats/bdf.ts";
@@ -8,6 +10,7 @@ import { findColumn, hasColumn, openTable, type Table, type TableColumn } from "
 import { readNumbers } from "../formats/table-numbers.ts";
 import { UNCHANGED, type Unit } from "../formats/units.ts";
 import { asText } from "./csv-line.ts";
+import { LARGEST } from "./number-line.ts";
 
 export interface Wanted {
   /** A row that has no value in the first of these is not data. */
@@ -18,9 +21,6 @@ export interface Wanted {
   /** The labels of the last columns, if they hold text. */
   texts?: string[];
 }
-
-/** Far beyond any measurement, and far enough inside a double that a plot's arithmetic stays finite. */
-export const LARGEST = 1e30;
 
 function meaningOf(key: Column): Meaning {
   const [name = "", unit = ""] = LABEL[key].split(" / ");

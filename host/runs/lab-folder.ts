@@ -3,11 +3,12 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { formatNumber, readJson } from "../formats/document.ts";
+import { LAB_FILE } from "./layout.ts";
 import { inUse } from "./live.ts";
 import { Lock } from "./lock.ts";
 import { cannotCreate } from "./new-folder.ts";
 
-export const LAB_FILE = "lab.json";
+export { LAB_FILE };
 
 const schema = z.object({
   format: formatNumber,

@@ -5,6 +5,8 @@ export type { RunResult };
 
 export const RUN_FORMAT = 1;
 export const RUN_FILE = "run.json";
+/** In a lab's folder, beside a run folder for each channel. */
+export const LAB_FILE = "lab.json";
 export const EVENTS_FILE = "events.jsonl";
 export const REPORT_FILE = "report.html";
 export const STEPS_FILE = "steps.csv";

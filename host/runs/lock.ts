@@ -38,7 +38,7 @@ function liveHolder(folder: string, name: string): Holder | undefined {
     const stats = statSync(file);
     if (!stats.isFile() || stats.size > LARGEST_B) return undefined;
     const holder = holderSchema.parse(JSON.parse(readFileSync(file, "utf8")));
-    const running = isRunning(holder);
+    const running = isRunning(holder, stats.mtimeMs);
     const isLive = running === undefined ? Date.now() - stats.mtimeMs < STALE_ms : running;
     return isLive && (running === undefined || holder.folder === inodeOf(folder)) ? { ...holder, file } : undefined;
   } catch {

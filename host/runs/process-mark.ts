@@ -1,8 +1,9 @@
 // Names a process so that no later one, after a crash or a reboot, can be taken for it.
-import { createHash } from "node:crypto";
+
 import { readFileSync, readlinkSync } from "node:fs";
 import { hostname, uptime } from "node:os";
 import * as z from "zod";
+import { sha256 } from "../common/sha256.ts";
 import { codeOf } from "./append-file.ts";
 
 export const processMarkSchema = z.object({
@@ -13,7 +14,6 @@ export const processMarkSchema = z.object({
   boot: z.string(),
   pid_space: z.string(),
   birth: z.string(),
-  uptime_s: z.number(),
 });
 export type ProcessMark = z.infer<typeof processMarkSchema>;
 
@@ -26,7 +26,7 @@ function orEmpty(read: () => string): string {
 }
 
 /** Fields 3 and 22 of /proc/PID/stat. The name before them may hold spaces and brackets. */
-function statOf(pid: number): { state: string; birth: string } {
+function procStat(pid: number): { state: string; birth: string } {
   const text = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"));
   const fields = text.slice(text.lastIndexOf(")") + 2).split(" ");
   return { state: fields[0] ?? "", birth: fields[19] ?? "" };
@@ -39,28 +39,28 @@ export function ownMark(): ProcessMark {
     host: hostname(),
     pid: process.pid,
     // Hashed, as systemd asks. It tells apart two computers that kept the same default name.
-    machine: orEmpty(() => createHash("sha256").update(readFileSync("/etc/machine-id")).digest("hex").slice(0, 16)),
+    machine: orEmpty(() => sha256(readFileSync("/etc/machine-id")).slice(0, 16)),
     boot: orEmpty(() => readFileSync("/proc/sys/kernel/random/boot_id", "latin1")),
     pid_space: orEmpty(() => readlinkSync("/proc/self/ns/pid")),
-    birth: statOf(process.pid).birth,
-    uptime_s: Math.floor(uptime()),
+    birth: procStat(process.pid).birth,
   };
   return own;
 }
 
 /** Undefined if the process is out of sight: on another computer, or in another container. */
-export function isRunning(mark: ProcessMark): boolean | undefined {
+export function isRunning(mark: ProcessMark, lastSign_ms: number): boolean | undefined {
   const here = ownMark();
   const sameBoot = here.boot !== "" && mark.boot === here.boot;
   if (!sameBoot && (mark.host !== here.host || mark.machine !== here.machine)) return undefined;
-  if (!sameBoot && (mark.boot !== here.boot || uptime() < mark.uptime_s)) return false;
+  // Where boots have no id, a process that gave no sign of life since this one began has lost its number to another.
+  if (!sameBoot && (mark.boot !== here.boot || lastSign_ms < Date.now() - 1000 * uptime())) return false;
   if (mark.pid_space !== here.pid_space) return undefined;
   try {
     process.kill(mark.pid, 0);
   } catch (error) {
     if (codeOf(error) !== "EPERM") return false;
   }
-  const { state, birth } = statOf(mark.pid);
+  const { state, birth } = procStat(mark.pid);
   // A killed process stays a zombie until its parent asks after it.
   return birth === "" || (birth === mark.birth && state !== "Z");
 }

@@ -1,3 +1,6 @@
+// The one reader of a run's tables. It knows just the form that RunFolder writes, which lets it stream, tell a torn line
+// from a whole one, and go faster than a reader that must guess. A table in any other form goes to edited-table.ts.
+// read-columns.ts collects its rows in memory, and followed-table.ts feeds it a table that is still growing.
 import { basename } from "node:path";
 import { LABEL } from "../formats/bdf.ts";
 import { asText } from "./csv-line.ts";

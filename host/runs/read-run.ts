@@ -15,6 +15,7 @@ import {
   CELL_FILE,
   cellTableFile,
   EVENTS_FILE,
+  LAB_FILE,
   LOAD_FILE,
   RUN_FILE,
   RUN_FORMAT,
@@ -140,8 +141,8 @@ export function readSpectrum(path: string, problems: string[]): StoredPoint[] {
   return points;
 }
 
-function listFolder(folder: string): string[] {
-  const remedy = `Name the folder of one run: it holds ${RUN_FILE}.`;
+function listFolder(folder: string, otherRemedy = ""): string[] {
+  const remedy = `Name the folder of one run: it holds ${RUN_FILE}.${otherRemedy}`;
   let names: string[];
   try {
     names = readdirSync(folder);
@@ -152,12 +153,15 @@ function listFolder(folder: string): string[] {
   }
   if (names.some((name) => [RUN_FILE, EVENTS_FILE, TELEMETRY_FILE].includes(name) || CELL_FILE.test(name)))
     return names;
+  if (names.includes(LAB_FILE))
+    throw new InputError(`${folder}: this is a lab's folder. Name one channel's folder in it.`);
   throw new InputError(`${folder}: this is not a run folder. ${remedy}`);
 }
 
 /** The spectra alone, by the path of each one's file. */
 export function readRunSpectra(folder: string, warn: (problem: string) => void): [string, StoredPoint[]][] {
-  const names = listFolder(folder).filter((name) => CELL_FILE.test(name) && name.endsWith(".spectrum.csv"));
+  const all = listFolder(folder, ` For the spectra in another folder, name its files, as in ${join(folder, "*")}`);
+  const names = all.filter((name) => CELL_FILE.test(name) && name.endsWith(".spectrum.csv"));
   const problems: string[] = [];
   const spectra = names
     .sort((a, b) => a.length - b.length || a.localeCompare(b))

@@ -1,7 +1,9 @@
 // Every cycler's log comes in here. A first walk over the file checks each row and settles what no single row can
 // say: what the time counts from, the current's sign, how the counters behave and which sensors work. Later walks
 // give finished rows. Neither holds more than a few rows.
+
 import { LABEL } from "../bdf.ts";
+import { hasSpectrumColumns, hasSpectrumMark, notARecording } from "../spectra/recognise.ts";
 import { parseStated, withStated } from "../stated-columns.ts";
 import { openTable, type Table } from "../table.ts";
 import { checkRowCount, sayAssumptions } from "../table-numbers.ts";
@@ -175,5 +177,9 @@ export function collectLog(path: string, { keys, count, rows }: OpenLog): Cycler
 
 /** Reads any cycler's export, or a plain table of time, current and voltage. */
 export function readCyclerLog(path: string, options: LogOptions, warn: Warn): CyclerLog {
-  return collectLog(path, surveyLog(openLogTable(path), options, warn));
+  if (hasSpectrumMark(path)) throw notARecording(path);
+  const table = openLogTable(path);
+  // Some cyclers write their sweeps among the rows of the log.
+  if (!vendorOf(table) && hasSpectrumColumns(table)) throw notARecording(path);
+  return collectLog(path, surveyLog(table, options, warn));
 }

@@ -1,5 +1,7 @@
 // Neware's layered export has a header each for cycles, steps and records, and indents its rows to match.
+
 import { InputError } from "../../common/errors.ts";
+import { extent } from "../../common/numbers.ts";
 import { isNumeral } from "../numeral.ts";
 import type { Table } from "../table.ts";
 import type { Row } from "../table-rows.ts";
@@ -33,7 +35,7 @@ export function flattened(table: Table): Table {
     );
   const [hasCycles, hasSteps] = [hasLayer(/^(?:cycle|循环)/i), hasLayer(/^(?:step|工步)/i)];
   const indents = sample.filter(isNumbered).map(indentOf);
-  const [top, depth] = [Math.min(...indents), Math.max(...indents)];
+  const [top, depth] = extent(indents);
   const first = sample.find((row) => isNumbered(row) && indentOf(row) === depth);
   if (!header || !first || !(hasCycles || hasSteps)) return table;
   const places = placesOf(path, headings, first);

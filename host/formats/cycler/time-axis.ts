@@ -1,6 +1,8 @@
 // From a log's time column, whatever it counts from, to time since the test began.
+
 import { InputError } from "../../common/errors.ts";
 import type { Table } from "../table.ts";
+import { type StepBack, timeGoesBack, timeStandsStill } from "../time-order.ts";
 import type { LogColumns } from "./columns.ts";
 import type { Reading } from "./readings.ts";
 
@@ -18,7 +20,8 @@ const UNITS = [
 /** Starts one walk over the rows. */
 type Clock = () => (reading: Reading) => number;
 
-export function timeSurvey({ path, header }: Table, { time, date }: LogColumns, isCyclers: boolean) {
+export function timeSurvey(table: Table, { time, date }: LogColumns, isCyclers: boolean) {
+  const { path } = table;
   let first: Reading | undefined;
   let before: Reading | undefined;
   /** One for each order of day and month: the time it passes, counting steps back too. NaN if it cannot be. */
@@ -26,7 +29,7 @@ export function timeSurvey({ path, header }: Table, { time, date }: LogColumns, 
   /** Over rows in which the time rises: what it adds, and what the dates add in each order. */
   const rise = { own: 0, dated_s: [0, 0] };
   let [restarts, jitters, midnights] = [0, 0, 0];
-  let stray: { line: number; from_s: number; to_s: number } | undefined;
+  let stray: StepBack | undefined;
   const strayDates: (number | undefined)[] = [];
 
   const isMidnight = (from_s: number, to_s: number): boolean =>
@@ -59,15 +62,11 @@ export function timeSurvey({ path, header }: Table, { time, date }: LogColumns, 
     const [monthFirst_s = 0, dayFirst_s = 0] = travel_s;
     const order = Number.isNaN(monthFirst_s) || dayFirst_s < monthFirst_s ? 1 : 0;
     if (time.origin === "date") return { scale: 1, clock: settleDates(order, warn) };
-    if (stray) {
-      throw new InputError(
-        `${path}, line ${stray.line}: the time goes back from ${stray.from_s} s to ${stray.to_s} s. ` +
-          `Keep one recording in a file, sorted by time${header ? "" : ", with time in the first column"}.`,
-      );
-    }
+    if (stray) throw timeGoesBack(table, stray);
     const scale = unitByDates(rise.dated_s[order] ?? 0);
     const perStep = time.origin === "step" || restarts > 0;
-    if (rise.own === 0 && midnights === 0 && !(perStep && first !== before && before?.time_s)) throw standsStill();
+    if (rise.own === 0 && midnights === 0 && !(perStep && first !== before && before?.time_s))
+      throw timeStandsStill(table);
     if (perStep) warn(`${path}: ${time.label} restarts with each step, so the steps' times were added up.`);
     if (midnights > 0) warn(`${path}: ${time.label} was read as the time of day, which passes midnight.`);
     if (jitters > 0)
@@ -111,7 +110,7 @@ export function timeSurvey({ path, header }: Table, { time, date }: LogColumns, 
           "were changed, export the test time as well.",
       );
     }
-    if (travel_s[order] === 0) throw standsStill();
+    if (travel_s[order] === 0) throw timeStandsStill(table);
     if (Math.abs((travel_s[0] ?? 0) - (travel_s[1] ?? 0)) > JITTER_s) {
       warn(`${path}: ${time.label} was read with the ${order ? "day" : "month"} first, which gives the shorter test.`);
     }
@@ -119,9 +118,6 @@ export function timeSurvey({ path, header }: Table, { time, date }: LogColumns, 
     // A date's double resolves a quarter of a microsecond.
     return () => (now) => Math.round(((now.dates_s[order] ?? 0) - start_s) * 1e6) / 1e6;
   }
-
-  const standsStill = (): InputError =>
-    new InputError(`${path}: the time never advances. It needs two or more rows, each with its own time.`);
 
   return { add, settle };
 }

@@ -1,6 +1,6 @@
 // Battery Parameter eXchange files. Version 1 moved the initial and ambient conditions into "State"; either place is read.
 import * as z from "zod";
-import { either, isGroup } from "../cell-table.ts";
+import { decidedBy, either, isGroup } from "../schema-parts.ts";
 import { curve } from "./curve.ts";
 import { RANGES } from "./parameters.ts";
 
@@ -115,8 +115,8 @@ const body = z.strictObject({
 });
 
 /** The header comes first, because another version or model explains all that would be wrong with the rest. */
-export const bpxSchema = z
-  .looseObject({ Header: header })
-  .pipe(body as z.ZodType<Bpx, { Header: z.output<typeof header> }>);
+export const bpxSchema = decidedBy(["Header"], z.looseObject({ Header: decidedBy(["BPX", "Model"], header) })).pipe(
+  body as z.ZodType<Bpx, { Header: z.output<typeof header> }>,
+);
 
 export type Bpx = z.output<typeof body>;

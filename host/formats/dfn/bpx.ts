@@ -1,8 +1,8 @@
 import { parse } from "node:path";
-import * as z from "zod";
 import { quoted } from "../../common/errors.ts";
 import { type Cell, withDefaults } from "../cell.ts";
 import { readJson } from "../document.ts";
+import { refuse } from "../schema-parts.ts";
 import { type Bpx, bpxSchema } from "./bpx-schema.ts";
 import type { DfnCell } from "./cell-file.ts";
 import { nameplateOf } from "./nameplate.ts";
@@ -72,10 +72,7 @@ function lumpOf({ Parameterisation: { Cell: cell }, State }: Bpx): Cell["thermal
 const bpxCell = bpxSchema.transform((file, context) => {
   const { Parameterisation: parts, State: state } = file;
   const { Cell: cell, Electrolyte: liquid } = parts;
-  const refuse = (keys: string[], message: string): never => {
-    context.addIssue({ code: "custom", path: ["Parameterisation", ...keys], message });
-    return z.NEVER;
-  };
+  const refuseAt = (keys: string[], message: string): never => refuse(context, message, ["Parameterisation", ...keys]);
   const salt_mol_m3 =
     state?.["Initial conditions"]?.["Initial electrolyte concentration [mol.m-3]"] ??
     liquid["Initial concentration [mol.m-3]"] ??
@@ -107,12 +104,12 @@ const bpxCell = bpxSchema.transform((file, context) => {
     const share = dfn[name].active_fraction;
     if (RANGES.fraction.safeParse(share).success) continue;
     const message = `and the radius make the particles ${share.toPrecision(3)} of the electrode's volume. Check their units`;
-    return refuse([PARTS[name], "Surface area per unit volume [m-1]"], message);
+    return refuseAt([PARTS[name], "Surface area per unit volume [m-1]"], message);
   }
   const flaw = flawOf(dfn);
-  if (flaw) return refuse([PARTS[flaw.part], KEYS[flaw.key] ?? flaw.key], flaw.message);
+  if (flaw) return refuseAt([PARTS[flaw.part], KEYS[flaw.key] ?? flaw.key], flaw.message);
   const [min_V, top_V] = [cell["Lower voltage cut-off [V]"], cell["Upper voltage cut-off [V]"]];
-  if (min_V >= top_V) return refuse(["Cell", "Lower voltage cut-off [V]"], "is not below the upper one. Swap them");
+  if (min_V >= top_V) return refuseAt(["Cell", "Lower voltage cut-off [V]"], "is not below the upper one. Swap them");
   const made = {
     ...nameplateOf(dfn),
     capacity_Ah: cell["Nominal cell capacity [A.h]"],

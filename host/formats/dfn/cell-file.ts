@@ -1,7 +1,7 @@
-import { parse } from "node:path";
 import * as z from "zod";
-import { type Cell, cellFields, withDefaults } from "../cell.ts";
+import { type Cell, cellFields, namedAfter, withDefaults } from "../cell.ts";
 import { readJson } from "../document.ts";
+import { refuse } from "../schema-parts.ts";
 import { nameplateOf } from "./nameplate.ts";
 import { type Dfn, dfnSchema, flawOf } from "./parameters.ts";
 
@@ -11,15 +11,9 @@ export const dfnCellFile = z
   .strictObject({ ...cellFields, capacity_Ah: z.number().min(1e-6).max(1000).optional(), dfn: dfnSchema })
   .transform(({ format, description, source, ...file }, context) => {
     const flaw = flawOf(file.dfn);
-    if (flaw) {
-      context.addIssue({ code: "custom", path: ["dfn", flaw.part, flaw.key], message: flaw.message });
-      return z.NEVER;
-    }
+    if (flaw) return refuse(context, flaw.message, ["dfn", flaw.part, flaw.key]);
     const nameplate = nameplateOf(file.dfn);
     return withDefaults({ ...nameplate, ...file, capacity_Ah: file.capacity_Ah ?? nameplate.capacity_Ah }, context);
   });
 
-export function readDfnCell(path: string): DfnCell {
-  const cell = readJson(path, dfnCellFile);
-  return { ...cell, name: cell.name ?? parse(path).name };
-}
+export const readDfnCell = (path: string): DfnCell => namedAfter(path, readJson(path, dfnCellFile));

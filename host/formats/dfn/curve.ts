@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { either, isGroup } from "../cell-table.ts";
+import { either, isGroup, refuse } from "../schema-parts.ts";
 import { ExpressionError, type Formula, parseExpression } from "./expression.ts";
 
 /** A function of x as files give it: a constant, an expression, or a table whose x rises. */
@@ -12,20 +12,17 @@ const expression = z.string().superRefine((text, context) => {
     parseExpression(text);
   } catch (error) {
     if (!(error instanceof ExpressionError)) throw error;
-    context.addIssue({ code: "custom", message: error.message });
+    refuse(context, error.message);
   }
 });
 
 const list = z.array(z.number()).min(2).max(MOST_POINTS);
 const table = z.strictObject({ x: list, y: list }).transform(({ x, y }, context) => {
-  const refuse = (message: string): never => {
-    context.addIssue({ code: "custom", message });
-    return z.NEVER;
-  };
-  if (x.length !== y.length) return refuse(`has ${x.length} values of x and ${y.length} of y. Give one y for each x`);
+  if (x.length !== y.length)
+    return refuse(context, `has ${x.length} values of x and ${y.length} of y. Give one y for each x`);
   const points = x.map((at, index) => ({ x: at, y: y[index] ?? 0 })).sort((a, b) => a.x - b.x);
   const twice = points.find((point, index) => point.x === points[index + 1]?.x && point.y !== points[index + 1]?.y);
-  if (twice) return refuse(`has two values of y at x = ${twice.x}. Keep one`);
+  if (twice) return refuse(context, `has two values of y at x = ${twice.x}. Keep one`);
   return { x: points.map((point) => point.x), y: points.map((point) => point.y) };
 });
 

@@ -1,4 +1,5 @@
 // BPX writes functions of x in a small part of Python's syntax. The text is parsed here, and never run as code.
+// Parsers of JavaScript expressions would not do: in Python, and so here, -x ** 2 is -(x ** 2).
 import { quoted } from "../../common/errors.ts";
 
 export type Formula = (x: number) => number;
@@ -54,7 +55,7 @@ export function parseExpression(text: string): Formula {
     }
   }
 
-  // As in Python, -x ** 2 is -(x ** 2), and powers group from the right.
+  // Powers group from the right.
   function signed(depth: number): Formula {
     if (depth > DEEPEST) throw new ExpressionError(`is nested more than ${DEEPEST} levels deep. Give it as a table`);
     if (accept("+")) return signed(depth + 1);

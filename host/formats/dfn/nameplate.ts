@@ -1,5 +1,6 @@
 // The equivalent circuit that the host's checks and gains take a DFN for: the model at half charge, 25 °C and small
 // current, in closed form.
+import { clamp } from "../../common/numbers.ts";
 import type { Cell } from "../cell.ts";
 import { NOMINAL } from "../cell-table.ts";
 import { type Curve, formulaOf } from "./curve.ts";
@@ -25,7 +26,7 @@ function potentialOf(dfn: Dfn, side: Electrode): (soc: number) => number {
   const [ocp, entropic] = [formulaOf(side.ocp_V), formulaOf(side.entropic_V_per_K)];
   return (soc) => {
     // A logarithm has no value at the very ends.
-    const x = Math.min(Math.max(stoichiometryAt(side, soc), 1e-6), 1 - 1e-6);
+    const x = clamp(stoichiometryAt(side, soc), 1e-6, 1 - 1e-6);
     return ocp(x) + (KELVIN - dfn.reference_K) * entropic(x);
   };
 }

@@ -6,25 +6,25 @@ export const FARADAY_C_PER_MOL = 96485.33212;
 export const GAS_J_PER_MOL_K = 8.314462618;
 export const ZERO_DEGC_K = 273.15;
 
-const between = (least: number, most: number, unit = "") => {
+const within = (least: number, most: number, unit = "") => {
   const error = ({ input }: { input?: unknown }) => `must be from ${least} to ${most}${unit}, not ${input}`;
   return z.number().min(least, { error }).max(most, { error });
 };
 
 /** Wide enough for any real cell, and narrow enough to catch a wrong unit. */
 export const RANGES = {
-  area_m2: between(1e-8, 1e4, " m²"),
-  thickness_m: between(1e-7, 0.01, " m"),
-  radius_m: between(1e-9, 1e-3, " m"),
-  fraction: between(1e-4, 1),
-  stoichiometry: between(0, 1),
-  conductivity_S_m: between(1e-5, 1e9, " S/m"),
-  concentration_mol_m3: between(50, 1e6, " mol/m³"),
-  transference: between(-2, 1),
-  rate: between(1e-14, 1e3),
-  resistance_ohm_m2: between(0, 10, " Ω·m²"),
-  energy_J_mol: between(-3e5, 3e5, " J/mol").default(0),
-  kelvin: between(173.15, 473.15, " K"),
+  area_m2: within(1e-8, 1e4, " m²"),
+  thickness_m: within(1e-7, 0.01, " m"),
+  radius_m: within(1e-9, 1e-3, " m"),
+  fraction: within(1e-4, 1),
+  stoichiometry: within(0, 1),
+  conductivity_S_m: within(1e-5, 1e9, " S/m"),
+  concentration_mol_m3: within(50, 1e6, " mol/m³"),
+  transference: within(-2, 1),
+  rate: within(1e-14, 1e3),
+  resistance_ohm_m2: within(0, 10, " Ω·m²"),
+  energy_J_mol: within(-3e5, 3e5, " J/mol").default(0),
+  kelvin: within(173.15, 473.15, " K"),
 };
 
 const layer = {
@@ -67,7 +67,7 @@ export const dfnSchema = z.strictObject({
     diffusivity_energy_J_mol: RANGES.energy_J_mol,
     activity: curve.default(1),
     activity_per_K: curve.default(0),
-    activity_factor: between(0, 100).default(1),
+    activity_factor: within(0, 100).default(1),
   }),
 });
 

@@ -1,13 +1,13 @@
 // The operators that bend a signal, and the chains of them that PyTorch writes for one activation.
 import { arithmetic, type Operator } from "./linear-operators.ts";
 import type { Node, Value } from "./node.ts";
-import { type Curve, Signal } from "./signal.ts";
+import { type Bend, Signal } from "./signal.ts";
 
 /** Above this, a softplus is within 5e-5 of its input. */
 const SOFTPLUS_LINEAR = 10;
 
 const plain =
-  (activation: Curve["activation"]): Operator =>
+  (activation: Bend["activation"]): Operator =>
   (node) =>
     node.signal().through({ activation });
 

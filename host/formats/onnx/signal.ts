@@ -5,7 +5,7 @@ import { OnnxProblem } from "./message.ts";
 
 type Linear = Pick<Layer, "weights" | "biases">;
 /** `erf` is only a part of a GELU, and must be gone by the end. */
-export type Curve = Pick<Layer, "alpha"> & { activation: Layer["activation"] | "erf" };
+export type Bend = Pick<Layer, "alpha"> & { activation: Layer["activation"] | "erf" };
 type PerUnit = (unit: number) => number;
 
 const near = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-6 * Math.max(Math.abs(a), Math.abs(b));
@@ -20,7 +20,7 @@ export function checkWidth(units: number): void {
 
 export class Signal {
   private constructor(
-    readonly layers: (Linear & Curve)[],
+    readonly layers: (Linear & Bend)[],
     readonly open: Linear,
   ) {}
 
@@ -54,7 +54,7 @@ export class Signal {
     });
   }
 
-  through(curve: Curve): Signal {
+  through(curve: Bend): Signal {
     return Signal.of(this.width, [...this.layers, { ...this.open, ...curve }]);
   }
 
@@ -73,7 +73,7 @@ export class Signal {
   }
 
   /** If this is `factor` × (curve(z) + `offset`) for its last layer's sums z, those three. */
-  asCurve(): { sums: Signal; curve: Curve["activation"]; factor: number; offset: number } | undefined {
+  asCurve(): { sums: Signal; curve: Bend["activation"]; factor: number; offset: number } | undefined {
     const last = this.layers.at(-1);
     const factor = this.open.weights[0]?.[0] ?? 0;
     const offset = (this.open.biases[0] ?? 0) / factor;

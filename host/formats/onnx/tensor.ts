@@ -1,8 +1,9 @@
 // ONNX's TensorProto, with its values raw, in a typed field, or in a file beside the model.
-import { statSync } from "node:fs";
+
 import { isAbsolute, join } from "node:path";
 import { openBytes } from "../../common/bytes.ts";
 import { quoted } from "../../common/errors.ts";
+import { isFile } from "../../common/file-status.ts";
 import { type Message, OnnxProblem } from "./message.ts";
 
 export interface Tensor {
@@ -58,14 +59,6 @@ function externalData(tensor: Message, folder: string, length: number): Buffer {
   if (!(Number.isInteger(offset) && offset >= 0 && offset + length <= size))
     throw new OnnxProblem(`${keeps}, which is cut short or belongs to another network. Export both again`);
   return read(offset, length);
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
 
 export function readTensor(tensor: Message, folder: string): Tensor {

@@ -25,6 +25,11 @@ test.each([
   ['{"format": 1,\n"adc": 1,8}', /line 2: .* not valid JSON/],
   ["[]", /the file must be a group of keys, not a list/],
   [" ", /empty/],
+  [
+    '{"format": 1, "started": 1, "command": 1, "cells": 1}',
+    /started is not a known key, nor are 2 more. Is this the right/,
+  ],
+  ["# A rig\nformat = 1", /this is TOML, and a JSON file is needed/],
 ])("JSON %j is refused", (text, message) => {
   expect(refusalOf(() => json(text))).toMatch(message);
 });
@@ -33,6 +38,7 @@ test.each([
   ["format = 1\n[adc]\nrange_V = 1,8", /a.toml, line 3: "range_V = 1,8" is not valid TOML/],
   ['format = 1\n[adc]\nrange_V = "1.8 V"', /a.toml: adc.range_V must be a number, not "1.8 V"/],
   ["format = 1\n[adc]\nrange_V = nan", /must be a number, not NaN/],
+  ['{"format": 1}', /this is JSON, and a TOML file is needed/],
 ])("TOML %j is refused", (text, message) => {
   expect(refusalOf(() => toml(text))).toMatch(message);
 });

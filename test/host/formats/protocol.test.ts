@@ -54,8 +54,9 @@ test.each([
   ["Charge at 1C for 1 h or untl 4.2 V", 'Did you mean "until"?'],
   ["Test Time / s,Current / A", "--profile"],
   ["Charge 1C for 1 h", 'needs "at"'],
-  ["Charge at 1 for 1 h", "where a value belongs"],
-  ["Charge at 1C until 4.2", "where a value belongs"],
+  ["Charge at 1 for 1 h", "no unit"],
+  ["Charge at 1C until 4.2", "no unit"],
+  ["Charge at 1C until 50% SOC", "--until-soc"],
   ["Charge at 1C until 4.2 V and 1 A", "where a value belongs|is not a current"],
   ["Charge at -1 A for 1 h", "negative"],
   ["Charge at C/0 for 1 h", "is not a current"],
@@ -103,6 +104,11 @@ test("steps come from exactly one source", () => {
   expect(refusalOf(() => read({}))).toMatch(/no steps.*--step/);
   expect(refusalOf(() => readFile("# nothing\n"))).toMatch(/p\.txt: it holds no steps/);
   expect(refusalOf(() => read({ steps: ["Rest for 1 s"], profile: "a.csv" }))).toMatch(/--step and --profile/);
+});
+
+test("a step or a program in a protocol's place is sent to its option", () => {
+  expect(refusalOf(() => read({ file: "Discharge at C/2 until 3 V" }))).toMatch(/put --step before it/);
+  expect(refusalOf(() => read({ file: "cool-charge.ts" }))).toMatch(/use --controller/);
 });
 
 test.each([

@@ -19,6 +19,13 @@ test.each(["utf-8", "utf-16le", "utf-16be", "windows-1252"])(
   },
 );
 
+test("Windows-1251 is told from Windows-1252 by its words, and holds for the rest of the file", () => {
+  const russian = `Ячейка №3; 25 °C\n${"1;2\n".repeat(20_000)}да\n`;
+  expect(readText(fileWith(iconv.encode(russian, "windows-1251")))).toBe(russian);
+  const western = "Größe; créée; ação; jäätä; þýðing\n";
+  expect(readText(fileWith(iconv.encode(western, "windows-1252")))).toBe(western);
+});
+
 test("a legacy byte does not spoil the UTF-8 around it, and padding is dropped", () => {
   const bytes = Buffer.concat([Buffer.from("mΩ 25 "), Buffer.from([0xb0]), Buffer.from("C\n\0\0\0")]);
   expect(readText(fileWith(bytes))).toBe("mΩ 25 °C\n");

@@ -149,7 +149,7 @@ test.each([
   expect(follow(fileWith(content), { last_B: 1000 }).read().flat()).toEqual([0, 3.25, 1, 3.5]);
 });
 
-test("a link or a pipe in a table's place is a problem, and is not read", () => {
+test.skipIf(process.platform === "win32")("a link or a pipe in a table's place is a problem, and is not read", () => {
   const [link, pipe] = ["link.csv", "pipe.csv"].map((name) => join(scratch(), name));
   symlinkSync(LONG, link!);
   execFileSync("mkfifo", [pipe!]);

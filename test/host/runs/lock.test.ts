@@ -1,16 +1,16 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { uptime } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { liveRun, requestStop } from "../../../host/runs/live.ts";
 import { Lock } from "../../../host/runs/lock.ts";
+import { ownMark } from "../../../host/runs/process-mark.ts";
 import { RunFolder } from "../../../host/runs/run-folder.ts";
-import { mendLastLine } from "../../../host/runs/torn-line.ts";
 import { scratch } from "../../cli.ts";
-import { fileWith } from "../../files.ts";
 import { COMPLETE, DESCRIPTION } from "./sample-run.ts";
 
 const rival = join(scratch(), "rival.mjs");
@@ -89,14 +89,15 @@ test("a damaged lock holds nothing", () => {
   fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
-test("mending keeps every whole line, and nothing else", () => {
-  const path = fileWith("");
-  const zeros = fc.constantFrom(0, 3, 70_000, 140_000);
-  const property = fc.property(fc.array(fc.string()), fc.string(), zeros, (lines, torn, count) => {
-    const whole = lines.map((line) => `${line}µ\n`).join("");
-    writeFileSync(path, whole + torn + "\0".repeat(count));
-    mendLastLine(path);
-    expect(readFileSync(path, "utf8")).toBe(whole);
+test("where boots have no id, a lock that was last touched before this boot holds nothing", () => {
+  const here = ownMark();
+  const { boot } = here;
+  here.boot = "";
+  onTestFinished(() => {
+    here.boot = boot;
   });
-  fc.assert(property, { seed: 1, numRuns: 40 });
+  const { folder, file } = forged({});
+  expect(liveRun(folder)).toBeDefined();
+  utimesSync(file, 0, Date.now() / 1000 - uptime() - 60);
+  expect(liveRun(folder)).toBeUndefined();
 });

@@ -1,13 +1,14 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../../host/common/errors.ts";
 import { LABEL } from "../../../host/formats/bdf.ts";
 import { Envelope } from "../../../host/runs/envelope.ts";
-import { readRun } from "../../../host/runs/read-run.ts";
+import { readRun, readRunSpectra } from "../../../host/runs/read-run.ts";
 import { RunFolder } from "../../../host/runs/run-folder.ts";
 import { scratch } from "../../cli.ts";
+import { fileWith } from "../../files.ts";
 import { COMPLETE, DESCRIPTION } from "./sample-run.ts";
 
 const POINTS = [1000, 31.62, 0.1].map((frequency_Hz, k) => ({
@@ -52,6 +53,11 @@ test("a run reads back as it was written", () => {
     [LABEL.surface_degC]: [[0.5, 25.25]],
   });
   expect(run.telemetry.get(USER_NAME)!.map(([, value]) => value)).toEqual([-1, -3, -6]);
+});
+
+test("a folder of other files, given for its spectra, is told how to name them", () => {
+  const folder = dirname(fileWith("", "a.DTA"));
+  expect(() => readRunSpectra(folder, () => {})).toThrow(`${join(folder, "*")}`);
 });
 
 describe("after a crash", () => {

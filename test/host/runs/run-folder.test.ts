@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { InputError } from "../../../host/common/errors.ts";
 import { LABEL } from "../../../host/formats/bdf.ts";
@@ -33,7 +33,7 @@ describe("a run folder", () => {
       { time_s: 0.3, kind: "warning", message: "two\nlines", detail: { cell: 1 } },
       { time_s: 240, kind: "end", message: "Run complete", result: COMPLETE },
     ]);
-    expect(readdirSync(run.path)).toEqual(["events.jsonl", "run.json"]);
+    expect(readdirSync(run.path).sort()).toEqual(["events.jsonl", "run.json"]);
   });
 
   test("keeps microseconds after a month, whole integers, and ten digits otherwise", () => {
@@ -75,11 +75,11 @@ describe("a run folder", () => {
     process.chdir(scratch());
     mkdirSync("full");
     writeFileSync("full/notes.txt", "mine");
-    symlinkSync("nowhere", "dangling");
+    symlinkSync(resolve("nowhere"), "dangling", "junction");
     for (const attempt of [() => RunFolder.check(out), () => RunFolder.create(out, DESCRIPTION)]) {
       expect(attempt).toThrow(InputError);
       expect(attempt).toThrow(message);
     }
-    expect(readdirSync(".").concat(readdirSync("full"))).toEqual(["dangling", "full", "notes.txt"]);
+    expect(readdirSync(".").sort().concat(readdirSync("full"))).toEqual(["dangling", "full", "notes.txt"]);
   });
 });

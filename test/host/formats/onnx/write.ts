@@ -1,8 +1,6 @@
 // Writes ONNX models field by field, after onnx.proto.
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
-import { scratch } from "../../../cli.ts";
+import { fileWith } from "../../../files.ts";
 
 const together = (...parts: Uint8Array[]) => Buffer.concat(parts);
 const bytes = (field: number, ...parts: (Uint8Array | string)[]) =>
@@ -55,7 +53,5 @@ export function model(width: number, nodes: Uint8Array[], tensors: Uint8Array[] 
   return together(integer(1, 8), bytes(7, ...graph), bytes(8, integer(2, 17)));
 }
 
-export function saved(contents: Uint8Array | string, name = "actor.onnx", folder = scratch()) {
-  writeFileSync(join(folder, name), contents);
-  return join(folder, name);
-}
+export const saved = (contents: Uint8Array | string, name = "actor.onnx", folder?: string) =>
+  fileWith(contents, name, folder);
