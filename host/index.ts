@@ -8,7 +8,7 @@ import type { Controller } from "./experiments/cycle/set-points.ts";
 import type { StepResult } from "./experiments/cycle/step-result.ts";
 import type { PolicyResult } from "./experiments/policy/result.ts";
 import { validate } from "./formats/document.ts";
-import type { RunResult } from "./runs/layout.ts";
+import type { RunResult } from "./runs/result.ts";
 
 export { BoardError, InputError } from "./common/errors.ts";
 export type { Answer, Measurement } from "./experiments/cycle/set-points.ts";

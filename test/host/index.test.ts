@@ -1,20 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import ts from "typescript";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { type CycleOptions, cycle, InputError } from "../../host/index.ts";
 import { scratch } from "../cli.ts";
-
-/** A user's project with cellrig installed in it, and one of the examples. */
-function projectWith(example: string): string {
-  const folder = scratch();
-  mkdirSync(join(folder, "node_modules"));
-  symlinkSync(resolve("."), join(folder, "node_modules/cellrig"));
-  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  copyFileSync(join("examples/cycling", example), join(folder, example));
-  return folder;
-}
+import { projectWith } from "../library-project.ts";
 
 test("a function controls the current, a signal stops it, and the process is left as it was", async () => {
   const state = () => [process.exitCode, ...["SIGINT", "SIGTERM", "exit"].map((name) => process.listenerCount(name))];
@@ -83,7 +73,7 @@ test("the example protocol closes its cycles, and the report shows them", async 
 });
 
 test("the example script runs from an installed package, and ends by itself", () => {
-  const cwd = projectWith("pulse-resistance.mjs");
+  const cwd = projectWith("examples/cycling/pulse-resistance.mjs");
   const output = execFileSync(process.execPath, ["pulse-resistance.mjs"], { cwd, encoding: "utf8" });
   const { r0_ohm, rc } = JSON.parse(readFileSync("boards/cells/panasonic-18650pf.json", "utf8"));
   const pairs: { r_ohm: number; tau_s: number }[] = rc;
@@ -91,14 +81,4 @@ test("the example script runs from an installed package, and ends by itself", ()
   // The OCV also falls, by up to 1.2 V a unit of SOC.
   const extras_ohm = [...output.matchAll(/([\d.]+) mΩ/g)].map(([, value]) => Number(value) / 1000 - model_ohm);
   expect(extras_ohm.map((extra_ohm) => extra_ohm > -0.0005 && extra_ohm < 0.002)).toEqual([true, true, true]);
-});
-
-test("the package's declarations check the example, and catch a wrong key", () => {
-  const folder = projectWith("cool-charge.ts");
-  writeFileSync(join(folder, "wrong.ts"), 'import { cycle } from "cellrig";\nawait cycle({ untilSOC: 1 });');
-  writeFileSync(join(folder, "globals.d.ts"), "interface AbortSignal {}");
-  const files = ["cool-charge.ts", "wrong.ts", "globals.d.ts"].map((name) => join(folder, name));
-  const options = { strict: true, module: ts.ModuleKind.NodeNext, lib: ["lib.es5.d.ts"], types: [], noEmit: true };
-  const problems = ts.getPreEmitDiagnostics(ts.createProgram(files, options));
-  expect(problems.map(({ messageText }) => messageText)).toEqual([expect.stringContaining("'untilSOC'")]);
 });
