@@ -14,4 +14,7 @@ const isLinked = lstatSync("node_modules", { throwIfNoEntry: false })?.isSymboli
 // No dependency needs its install script: the native parts ship prebuilt. The last two flags undo those of an
 // outer `npm install --global` or `npm pack --dry-run`, which npm passes on in the environment.
 const INSTALL = "npm ci --ignore-scripts --include=dev --no-global --no-dry-run";
-if (isStale && !isLinked) execSync(INSTALL, { stdio: ["ignore", 2, 2] });
+if (isStale && !isLinked) {
+  console.error("Installing and building. This takes a minute, the first time.");
+  execSync(INSTALL, { stdio: ["ignore", 2, 2] });
+}
