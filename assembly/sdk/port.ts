@@ -35,7 +35,8 @@ export function finish(): void {
   store<u16>(REQUEST_AT, load<u16>(REQUEST_AT) | REQUEST_FINISH);
 }
 
-/** Has the supervisor shut the rig down and report `code`, from 1 to 65535. */
+/** Has the supervisor shut the rig down and report `code`, from 1 to 65535. Any other is reported as 65535. */
 export function fail(code: i32): void {
-  store<u16>(REQUEST_AT + 2, code);
+  // A 0 here would mean that nothing is wrong.
+  store<u16>(REQUEST_AT + 2, <u32>(code - 1) < 0xffff ? code : 0xffff);
 }

@@ -1,13 +1,12 @@
 // Compiles and links for the Pico's Cortex-M0+.
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { packagePath } from "../common/package-path.ts";
+import { inFolder, RUNTIME, runProgram, sourcesIn } from "./c-tools.ts";
 import { cached } from "./cache.ts";
-import { runProgram, type Translatable, translate } from "./translate.ts";
+import { type Translatable, translate } from "./translate.ts";
 
-export const RUNTIME = packagePath("boards", "runtime");
 export const PICO = packagePath("boards", "pico");
 
 const GCC = "arm-none-eabi-gcc";
@@ -40,17 +39,12 @@ interface Program {
   moreFlags: string[];
 }
 
-async function compile({ module, sources, script, moreFlags }: Program): Promise<Uint8Array> {
-  const folder = mkdtempSync(join(tmpdir(), "cellrig-build-"));
-  try {
-    await translate(module, folder);
-    const paths = ["-I", ".", "-I", RUNTIME, "-L", PICO, "-T", join(PICO, script)];
-    await runProgram(GCC, [...FLAGS, ...moreFlags, ...paths, ...sources, "-lm", "-o", "out.elf"], { cwd: folder });
-    await runProgram("arm-none-eabi-objcopy", ["-O", "binary", "out.elf", "out.bin"], { cwd: folder });
-    return readFileSync(join(folder, "out.bin"));
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+async function compile({ module, sources, script, moreFlags }: Program, cwd: string): Promise<Uint8Array> {
+  await translate(module, cwd);
+  const paths = ["-I", ".", "-I", RUNTIME, "-L", PICO, "-T", join(PICO, script)];
+  await runProgram(GCC, [...FLAGS, ...moreFlags, ...paths, ...sources, "-lm", "-o", "out.elf"], { cwd });
+  await runProgram("arm-none-eabi-objcopy", ["-O", "binary", "out.elf", "out.bin"], { cwd });
+  return readFileSync(join(cwd, "out.bin"));
 }
 
 /** The bytes of the linked program, from its lowest address. */
@@ -62,8 +56,7 @@ export async function linkForPico(program: Program): Promise<Uint8Array> {
       `Building for the Pico needs ${GCC} and its C library on the PATH. On Debian or Ubuntu: \`sudo apt-get install gcc-arm-none-eabi libnewlib-arm-none-eabi\`. Elsewhere, install the Arm GNU Toolchain. \`--board sim\` works without it.`,
     );
   }
-  const shipped = [RUNTIME, PICO].flatMap((folder) => readdirSync(folder).map((file) => join(folder, file)));
-  const files = [...sources, ...shipped.sort()].map((path) => readFileSync(path));
+  const files = [...sources.map((path) => readFileSync(path)), ...sourcesIn(RUNTIME), ...sourcesIn(PICO)];
   const inputs = [compiler, [...FLAGS, ...moreFlags].join(), script, module.wasm, module.constants, ...files];
-  return cached(inputs, () => compile(program));
+  return cached(inputs, () => inFolder([], (folder) => compile(program, folder)));
 }

@@ -1,35 +1,42 @@
-import { statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, resolve, sep } from "node:path";
 import type { Transform } from "assemblyscript/transform";
 import { InputError } from "../common/errors.ts";
-import { packagePath } from "../common/package-path.ts";
+import { isFile } from "../common/file-status.ts";
+import { dependencyPath, packagePath } from "../common/package-path.ts";
 import { readText } from "../formats/text.ts";
+import { checkImports, notPublic } from "./sdk.ts";
 
 export type Hooks = Partial<Pick<Transform, "afterParse" | "afterInitialize" | "afterCompile">>;
 
 const LARGEST_SOURCE_MB = 2;
 /** Later errors mostly follow from the first few. */
 const ERRORS_SHOWN = 5;
-/** Where the compiler looks for `import … from "cellrig"`. */
-const OWN_PACKAGE = /(?:^|[\\/])node_modules[\\/]cellrig[\\/](.*)$/;
+/** Where the compiler looks for the SDK and for as-pect. */
+const PROVIDED = /(?:^|[\\/])node_modules[\\/](?:(cellrig)|@as-pect[\\/]assembly)[\\/](.*)$/;
 
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
+const isOwn = (path: string): boolean => path.startsWith(packagePath("assembly") + sep);
+
+/**
+ * Those two are always this installation's, so that a kernel matches the host that runs it. The compiler never learns
+ * where they lie, which may be on another drive.
+ */
+function providedFile(name: string): string | undefined {
+  const [, sdk, inside] = PROVIDED.exec(name) ?? [];
+  if (inside === undefined) return undefined;
+  const path = sdk ? packagePath("assembly", inside) : dependencyPath("@as-pect/assembly", inside);
+  return isFile(path) ? path : undefined;
 }
 
 function readSource(name: string, baseDir: string, entry: string, appendix: string): string | null {
   const asNamed = resolve(baseDir, name);
   // The compiler takes KERNEL.TS for a name with no ending.
   if ([resolve(entry), `${resolve(entry)}.ts`].includes(asNamed)) return readText(entry, LARGEST_SOURCE_MB) + appendix;
-  // "cellrig" always means this installation, so that a kernel matches the host that runs it. What is not part of
-  // the SDK may still lie under that name: as-pect does, in a global installation.
-  const inPackage = OWN_PACKAGE.exec(name)?.[1];
-  const path = [...(inPackage ? [packagePath("assembly", inPackage)] : []), asNamed].find(isFile);
-  return path ? readText(path, LARGEST_SOURCE_MB) : null;
+  const provided = providedFile(name);
+  if (provided) return readText(provided, LARGEST_SOURCE_MB);
+  if (!isFile(asNamed)) return null;
+  // An editor offers such a path by itself.
+  if (isOwn(asNamed) && !isOwn(resolve(entry))) throw notPublic(entry, asNamed);
+  return readText(asNamed, LARGEST_SOURCE_MB);
 }
 
 async function loadCompiler(): Promise<typeof import("assemblyscript/asc")> {
@@ -72,6 +79,7 @@ export async function assemble(
   let wasm: Uint8Array | undefined;
   // File names can end up in the binary. Taken from the entry's folder, they are the same from wherever this runs.
   const places = [resolve(entry), "--baseDir", dirname(resolve(entry)), "--config", packagePath("asconfig.json")];
+  const importCheck: Hooks = { afterParse: ({ sources }) => checkImports(entry, sources) };
   // When the compiler crashes, it prints its stack and ends the process.
   const explainCrash = (status: number): void => {
     if (status !== 1) return;
@@ -85,7 +93,7 @@ export async function assemble(
       writeFile: (_name, contents) => {
         if (contents instanceof Uint8Array) wasm = contents;
       },
-      transforms: [hooks as Transform],
+      transforms: [importCheck, hooks] as Transform[],
     })
     .catch((thrown: unknown) => {
       if (!(thrown instanceof RangeError)) throw thrown;

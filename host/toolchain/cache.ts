@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { statOf } from "../common/file-status.ts";
 import { homePath } from "../common/home.ts";
 import { sha256 } from "../common/sha256.ts";
 
@@ -34,7 +35,7 @@ function write(folder: string, name: string, contents: Uint8Array): boolean {
 function spareFolder(): string[] {
   const uid = process.getuid?.();
   const folder = join(tmpdir(), `cellrig-cache-${uid ?? "user"}`);
-  const found = statSync(folder, { throwIfNoEntry: false });
+  const found = statOf(folder);
   return !found || uid === undefined || (found.uid === uid && (found.mode & 0o077) === 0) ? [folder] : [];
 }
 

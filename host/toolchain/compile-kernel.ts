@@ -60,7 +60,14 @@ function layoutOf(source: string, program: Program, block: "parameters" | "telem
   const [type, second] = usesOf(source, program, `static/Static.${block}`).flat();
   if (!type) return { bytes: 0, fields: [] };
   if (second) throw new InputError(`${source}: Static.${block} is used with two classes. Merge them into one.`);
-  const row = usesOf(source, program, "port/rowOf").find(([owner]) => owner === type)?.[1];
+  const [row, otherRow] = usesOf(source, program, "port/rowOf").flatMap(([owner, each]) =>
+    owner === type && each ? [each] : [],
+  );
+  if (row && otherRow) {
+    throw new InputError(
+      `${source}: ${type.name} has rows of both ${row.name} and ${otherRow.name}. Merge them into one.`,
+    );
+  }
   return { ...structOf(source, type), row: row && structOf(source, row) };
 }
 

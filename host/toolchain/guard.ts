@@ -6,11 +6,10 @@
 // Hangs: each call and each turn of a loop takes one from a fuel word, and traps at zero. The word is
 // at address 0, below the shifted memory, where the kernel cannot reach. No clock is involved, so a
 // slow or suspended computer never looks like a hang.
-import { joinBytes, leb, section, sized } from "./wasm-bytes.ts";
+import { leb, replaceSections, Section, section, sized } from "./wasm-bytes.ts";
 import { type FunctionBody, parseWasm } from "./wasm-module.ts";
 
 const PAGE_BYTES = 65536;
-const [CODE_SECTION, DATA_SECTION, DATA_COUNT_SECTION] = [10, 11, 12];
 /** For the top level of the kernel's files. Even with software floats a board ends it within seconds. */
 const START_FUEL = 200_000;
 
@@ -36,18 +35,16 @@ export function guardKernel(wasm: Uint8Array, memory_bytes: number): { wasm: Uin
   const module = parseWasm(wasm);
   const segment = (offset: number, bytes: Uint8Array): number[] =>
     [0, 0x41, ...leb(offset), 0x0b].concat(sized([...bytes]));
-  const kept = module.sections.filter(({ id }) => ![0, CODE_SECTION, DATA_SECTION, DATA_COUNT_SECTION].includes(id));
-  const parts = [
-    wasm.subarray(0, 8),
-    ...kept.map(({ start, end }) => wasm.subarray(start, end)),
-    section(
-      CODE_SECTION,
-      module.bodies.map((body) => guardBody(wasm, body, shift)),
-    ),
-    section(DATA_SECTION, [
-      segment(0, new Uint8Array(Uint32Array.of(START_FUEL).buffer)),
-      ...module.data.map(({ offset = 0, bytes }) => segment(offset + shift, bytes)),
-    ]),
-  ];
-  return { wasm: joinBytes(parts), shift };
+  const bodies = module.bodies.map((body) => guardBody(wasm, body, shift));
+  const replaced = {
+    [Section.Custom]: [],
+    [Section.Code]: section(Section.Code, bodies),
+    [Section.Data]: [],
+    [Section.DataCount]: [],
+  };
+  const data = section(Section.Data, [
+    segment(0, new Uint8Array(Uint32Array.of(START_FUEL).buffer)),
+    ...module.data.map(({ offset = 0, bytes }) => segment(offset + shift, bytes)),
+  ]);
+  return { wasm: replaceSections(wasm, module.sections, replaced, data), shift };
 }

@@ -1,8 +1,11 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { basename, extname } from "node:path";
+import { openBytes } from "../common/bytes.ts";
 import { InputError } from "../common/errors.ts";
+import { isFile } from "../common/file-status.ts";
 import { packagePath } from "../common/package-path.ts";
 import { sha256 } from "../common/sha256.ts";
+import { likelyMeant } from "../formats/schema-message.ts";
 import { compileKernel } from "./compile-kernel.ts";
 import { guardKernel } from "./guard.ts";
 import type { Manifest } from "./manifest.ts";
@@ -17,7 +20,8 @@ export interface Kernel {
 }
 
 export function builtInKernels(): string[] {
-  return readdirSync(packagePath("assembly", "kernels")).map((file) => basename(file, ".ts"));
+  const sources = readdirSync(packagePath("assembly", "kernels")).filter((file) => /^\w+\.ts$/.test(file));
+  return sources.map((file) => basename(file, ".ts"));
 }
 
 /** `source` names the kernel in messages. */
@@ -51,15 +55,17 @@ export async function loadKernel(nameOrPath: string): Promise<Kernel> {
       `${nameOrPath} is not a kernel. Every policy runs on the kernel named policy: build or flash that, and \`cellrig cycle --policy\` sends it the network.`,
     );
   }
-  if (!existsSync(nameOrPath) || !statSync(nameOrPath).isFile() || ![".ts", ".wasm"].includes(ending)) {
+  if (!isFile(nameOrPath) || ![".ts", ".wasm"].includes(ending)) {
+    const meant = likelyMeant(nameOrPath, builtInKernels());
     throw new InputError(
-      `${nameOrPath} is not a kernel. Give a .ts or .wasm file that exists, or one of: ${builtInKernels().join(", ")}.`,
+      `${nameOrPath} is not a kernel. ${meant ? `Did you mean ${meant}? ` : ""}Give a .ts or .wasm file that exists, or one of: ${builtInKernels().join(", ")}.`,
     );
   }
-  if (statSync(nameOrPath).size > MAX_WASM_BYTES) {
+  const { size, read } = openBytes(nameOrPath, Infinity);
+  if (size > MAX_WASM_BYTES) {
     throw new InputError(
       `${nameOrPath} is larger than ${MAX_WASM_BYTES} bytes, the limit for a kernel. Is it the right file?`,
     );
   }
-  return kernelFrom(ending === ".ts" ? await compileKernel(nameOrPath) : readFileSync(nameOrPath), nameOrPath);
+  return kernelFrom(ending === ".ts" ? await compileKernel(nameOrPath) : read(0, size), nameOrPath);
 }

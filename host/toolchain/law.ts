@@ -1,6 +1,6 @@
 // Builds the balance kernel around a user's law.
-import { existsSync, statSync } from "node:fs";
 import { InputError } from "../common/errors.ts";
+import { isFile } from "../common/file-status.ts";
 import { readText } from "../formats/text.ts";
 import { compileKernel } from "./compile-kernel.ts";
 import { type Kernel, kernelFrom } from "./kernel.ts";
@@ -21,7 +21,7 @@ export function step(): void {
 `;
 
 export async function loadLaw(path: string): Promise<Kernel> {
-  if (!existsSync(path) || !statSync(path).isFile()) {
+  if (!isFile(path)) {
     throw new InputError(
       `--law: there is no file ${path}. examples/law/law.ts in cellrig's folder is one to start from.`,
     );

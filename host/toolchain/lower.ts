@@ -2,29 +2,16 @@
 //
 // wasm2c's own accesses are made for large hosts: 64-bit addresses, a size that is read at run time, and
 // a copy byte by byte on a core that needs alignment. As imports they are ours to define, and they inline.
-import { joinBytes, leb, readLeb, section, sized } from "./wasm-bytes.ts";
+import { Kind, leb, readLeb, replaceSections, Section, section, sized, text, ValueType } from "./wasm-bytes.ts";
 import { type FunctionBody, type Instruction, parseWasm } from "./wasm-module.ts";
 
-enum Section {
-  Custom = 0,
-  Type = 1,
-  Import = 2,
-  Table = 4,
-  Export = 7,
-  Start = 8,
-  Element = 9,
-  Code = 10,
-}
-
-const [I32, I64] = [0x7f, 0x7e];
-const VALUE_TYPES: Record<string, number> = { i32: I32, i64: I64, f32: 0x7d, f64: 0x7c };
-const [CALL, I32_CONST, FUNCTION_TYPE, FUNCTION_KIND] = [0x10, 0x41, 0x60, 0];
+const { I32, I64, F32, F64 } = ValueType;
+const VALUE_TYPES: Record<string, ValueType> = { i32: I32, i64: I64, f32: F32, f64: F64 };
+const [CALL, I32_CONST, FUNCTION_TYPE] = [0x10, 0x41, 0x60];
 /** Beyond every memory, and the most that `leb` writes as a signed number. */
 const LARGEST_OFFSET = 2 ** 31 - 1;
 /** So that the generated C has the same form for a module that never touches memory. */
 const ALWAYS_IMPORTED = "i32.load";
-
-const text = (value: string): number[] => sized([...Buffer.from(value)]);
 
 /** The instruction's own operands, then the offset of an access. */
 function typeOf(name: string): number[] {
@@ -76,10 +63,10 @@ export function lower(wasm: Uint8Array, exports: string[], slow: RegExp = /^i64\
 
   const types = contents(Section.Type).first;
   const importOf = (name: string, index: number): number[] =>
-    [text("rt"), text(name.replace(".", "_")), FUNCTION_KIND, leb(types + index)].flat();
+    [text("rt"), text(name.replace(".", "_")), Kind.Function, leb(types + index)].flat();
   const exportOf = (name: string): number[] =>
-    [text(name), FUNCTION_KIND, moved(module.exportedFunctions.get(name) ?? 0)].flat();
-  const replaced: Partial<Record<number, number[]>> = {
+    [text(name), Kind.Function, moved(module.exportedFunctions.get(name) ?? 0)].flat();
+  return replaceSections(wasm, module.sections, {
     [Section.Custom]: [],
     [Section.Type]: extended(Section.Type, lowered.map(typeOf)).concat(extended(Section.Import, lowered.map(importOf))),
     [Section.Import]: [],
@@ -88,7 +75,5 @@ export function lower(wasm: Uint8Array, exports: string[], slow: RegExp = /^i64\
     [Section.Start]: [Section.Start, ...sized(moved(contents(Section.Start).first))],
     [Section.Element]: [],
     [Section.Code]: section(Section.Code, module.bodies.map(lowerBody)),
-  };
-  const sections = module.sections.map(({ id, start, end }) => replaced[id] ?? wasm.subarray(start, end));
-  return joinBytes([wasm.subarray(0, 8), ...sections]);
+  });
 }

@@ -3,6 +3,7 @@ import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "
 import { join } from "node:path";
 import { InputError, messageOf } from "../common/errors.ts";
 import { dependencyPath, packagePath } from "../common/package-path.ts";
+import { SDK_MODULES } from "./sdk.ts";
 
 /** For editors alone: the compiler finds "cellrig" by itself. */
 function editorSettings(): string {
@@ -13,10 +14,9 @@ function editorSettings(): string {
       strictPropertyInitialization: false,
       skipLibCheck: true,
       noEmit: true,
-      paths: {
-        cellrig: [portable(packagePath("assembly", "index.ts"))],
-        "cellrig/*": [portable(packagePath("assembly", "*"))],
-      },
+      paths: Object.fromEntries(
+        Object.entries(SDK_MODULES).map(([name, file]) => [name, [portable(packagePath("assembly", file))]]),
+      ),
     },
     files: [portable(dependencyPath("@as-pect/assembly", "types", "as-pect.d.ts"))],
     include: ["./**/*.ts"],

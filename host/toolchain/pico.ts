@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, messageOf } from "../common/errors.ts";
-import { linkForPico, PICO, RUNTIME } from "./arm-gcc.ts";
+import { InputError } from "../common/errors.ts";
+import { linkForPico, PICO } from "./arm-gcc.ts";
+import { complaintOf, RUNTIME, toolsSaid } from "./c-tools.ts";
 import type { Kernel } from "./kernel.ts";
 import { firmwareModule, kernelModule } from "./translate.ts";
 import { BOOT2_BYTES, boot2Crc, encodeUf2 } from "./uf2.ts";
@@ -23,16 +24,15 @@ export async function picoImage(kernel: Kernel): Promise<Uint8Array> {
       moreFlags: ["-fwhole-program"],
     });
   } catch (error) {
-    if (!(error instanceof Error && "stderr" in error)) throw error;
-    const said = `${error.stderr}`.trim() || messageOf(error);
-    const problem = LIMITS.find(([symptom]) => symptom.test(said))?.[1] ?? `the tools said:\n${said.slice(0, 2000)}`;
+    const complaint = complaintOf(error);
+    const problem = LIMITS.find(([symptom]) => symptom.test(complaint))?.[1] ?? toolsSaid(complaint);
     throw new InputError(`${kernel.name} cannot be built for the Pico: ${problem}`);
   }
 }
 
 /** The start of the flash: boot stage, start-up code and what that copies to RAM. */
 async function picoFirmware(): Promise<Uint8Array> {
-  const files = readdirSync(PICO).filter((file) => /\.[cS]$/.test(file));
+  const files = readdirSync(PICO).filter((file) => /^\w.*\.[cS]$/.test(file));
   const sources = files.sort().map((file) => join(PICO, file));
   const program = { module: firmwareModule(), sources, script: "firmware.ld", moreFlags: [] };
   const firmware = Buffer.from(await linkForPico(program));

@@ -1,14 +1,14 @@
-// Compiles and links for a PRU, and builds the simulator that runs the result.
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { homedir, tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+// Compiles and links for a PRU.
+import { readFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { packagePath } from "../common/package-path.ts";
 import { LINK_BYTES, PRU_DATA_BYTES, SHARED_AT } from "../formats/pru-memory.ts";
-import { RUNTIME } from "./arm-gcc.ts";
+import { inFolder, RUNTIME, runProgram, sourcesIn } from "./c-tools.ts";
 import { cached } from "./cache.ts";
 import { stackBound } from "./pru-stack.ts";
-import { runProgram, type Translatable, translate } from "./translate.ts";
+import { type Translatable, translate } from "./translate.ts";
 
 export const BEAGLEBONE = packagePath("boards", "beaglebone");
 export const KERNEL_IMAGE_AT = SHARED_AT + LINK_BYTES;
@@ -38,27 +38,6 @@ export async function findPruCompiler(): Promise<{ prefix: string; version: stri
   }
   return undefined;
 }
-
-/** Gives `use` a new folder that holds these empty files. */
-export async function inFolder<T>(empty: string[], use: (folder: string) => Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(tmpdir(), "cellrig-build-"));
-  try {
-    for (const file of empty) {
-      mkdirSync(dirname(join(folder, file)), { recursive: true });
-      writeFileSync(join(folder, file), "");
-    }
-    return await use(folder);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
-}
-
-/** For a cache's key. */
-export const sourcesIn = (folder: string, pattern = /\.(c|h|s|ld|isa)$/): Uint8Array[] =>
-  readdirSync(folder)
-    .filter((file) => pattern.test(file))
-    .sort()
-    .map((file) => readFileSync(join(folder, file)));
 
 export interface Linked {
   elf: Uint8Array;

@@ -3,9 +3,9 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_AT, SHARED_BYTES } from "../formats/pru-memory.ts";
+import { inFolder, runProgram, sourcesIn } from "./c-tools.ts";
 import { cached } from "./cache.ts";
-import { BEAGLEBONE, inFolder, sourcesIn, TOOLCHAIN_SCRIPT, toolchainPath } from "./pru-gcc.ts";
-import { runProgram } from "./translate.ts";
+import { BEAGLEBONE, TOOLCHAIN_SCRIPT, toolchainPath } from "./pru-gcc.ts";
 
 /** Why the cores hand control back. */
 export enum CoreEvent {

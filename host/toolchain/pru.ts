@@ -1,13 +1,25 @@
 // A kernel and the firmware as the two programs of a BeagleBone's PRUs.
 import { INPUTS_AT, OUTPUTS_AT, REQUEST_AT } from "../../assembly/sdk/abi.ts";
-import { InputError, messageOf } from "../common/errors.ts";
+import { InputError } from "../common/errors.ts";
 import { parsePruElf, type Segment } from "../formats/elf.ts";
-import * as memory from "../formats/pru-memory.ts";
+import {
+  PRU_CODE_BYTES,
+  PRU_DATA_BYTES,
+  PRU_INPUTS,
+  type PruImages,
+  READY,
+  READY_AT,
+  SHARED_AT,
+  SHARED_BYTES,
+  TO_BOARD,
+  TO_HOST,
+} from "../formats/pru-memory.ts";
+import { complaintOf, toolsSaid } from "./c-tools.ts";
 import type { Kernel } from "./kernel.ts";
 import { lower } from "./lower.ts";
 import { KERNEL_IMAGE_AT, type Linked, linkForPru } from "./pru-gcc.ts";
 import { started } from "./started.ts";
-import { constantsHeader, firmwareModule } from "./translate.ts";
+import { constantsHeader, firmwareModule, kernelConstants } from "./translate.ts";
 import { parseWasm } from "./wasm-module.ts";
 
 export interface CoreSizes {
@@ -15,6 +27,11 @@ export interface CoreSizes {
   /** With the stack. */
   data_bytes: number;
   stack_bytes: number;
+}
+
+interface Fitted {
+  elf: Uint8Array;
+  sizes: CoreSizes;
 }
 
 /** What GCC does badly on a PRU, and boards/runtime/pru-arithmetic.h does in its place. */
@@ -26,8 +43,6 @@ const FAST = ["-O2", "-fno-schedule-insns", "-fno-tree-ter", "-frename-registers
 /** Six times what a core holds. GCC would take minutes to say that more does not fit. */
 const MOST_INSTRUCTIONS = 12_288;
 
-const { PRU_CODE_BYTES, PRU_DATA_BYTES, PRU_INPUTS, READY, READY_AT, SHARED_AT, SHARED_BYTES, TO_BOARD, TO_HOST } =
-  memory;
 const CONSTANTS: Record<string, number> = {
   ...{ BOARD_INPUTS: PRU_INPUTS, INPUTS_AT, OUTPUTS_AT, REQUEST_AT, READY, READY_AT, SHARED_AT, KERNEL_IMAGE_AT },
   ...Object.fromEntries(
@@ -54,7 +69,7 @@ async function fitted(
   link: (level: string[]) => Promise<Linked>,
   levels: string[][],
   refusal: (sizes: CoreSizes) => string,
-): Promise<{ elf: Uint8Array; sizes: CoreSizes }> {
+): Promise<Fitted> {
   const [level = [], ...rest] = levels;
   const linked = await link(level);
   const { fits, ...sizes } = sizesOf(linked);
@@ -63,7 +78,7 @@ async function fitted(
   throw new InputError(refusal(sizes));
 }
 
-function pruFirmware(): ReturnType<typeof fitted> {
+function pruFirmware(): Promise<Fitted> {
   const module = firmwareModule("pru-firmware", SLOW, CONSTANTS);
   return fitted(
     (level) => linkForPru(module, "firmware.c", level),
@@ -85,22 +100,21 @@ function stepInstructions(wasm: Uint8Array): number {
 }
 
 /** PRU 1's program. */
-export async function pruKernel(kernel: Kernel): ReturnType<typeof fitted> {
-  const { name, hash, manifest } = kernel;
+export async function pruKernel(kernel: Kernel): Promise<Fitted> {
+  const { name } = kernel;
   const instructions = stepInstructions(kernel.wasm);
   if (instructions > MOST_INSTRUCTIONS) {
     throw new InputError(
       `${name} does not fit a PRU: its step has ${instructions} WASM instructions, and a core's ${PRU_CODE_BYTES} bytes of code hold about ${PRU_CODE_BYTES / 4}. Make it shorter, or use a Pico.`,
     );
   }
-  const { wasm, memory: contents } = started(kernel);
+  const { wasm, memory } = started(kernel);
   const module = {
     wasm: lower(wasm, ["step"], SLOW),
     constants: constantsHeader({
       ...CONSTANTS,
-      WASM_MEMORY_BYTES: manifest.memory_bytes,
-      WASM_HASH: Buffer.from(hash, "hex").join(),
-      STARTED_MEMORY: [...new BigUint64Array(contents.slice().buffer)].map((word) => `${word}u`).join(),
+      ...kernelConstants(kernel),
+      STARTED_MEMORY: [...new BigUint64Array(memory.slice().buffer)].map((word) => `${word}u`).join(),
     }),
   };
   const remedy = ({ code_bytes }: CoreSizes): string =>
@@ -113,13 +127,9 @@ export async function pruKernel(kernel: Kernel): ReturnType<typeof fitted> {
 }
 
 /** Throws an InputError, with the sizes, for a kernel that does not fit. */
-export async function buildPru(
-  kernel: Kernel,
-): Promise<memory.PruImages & { sizes: Record<keyof memory.PruImages, CoreSizes> }> {
+export async function buildPru(kernel: Kernel): Promise<PruImages & { sizes: Record<keyof PruImages, CoreSizes> }> {
   const [own, firmware] = await Promise.all([pruKernel(kernel), pruFirmware()]).catch((error: unknown) => {
-    if (!(error instanceof Error && "stderr" in error)) throw error;
-    const said = `${error.stderr}`.trim() || messageOf(error);
-    throw new InputError(`${kernel.name} cannot be built for the PRU: the tools said:\n${said.slice(0, 2000)}`);
+    throw new InputError(`${kernel.name} cannot be built for the PRU: ${toolsSaid(complaintOf(error))}`);
   });
   return { firmware: firmware.elf, kernel: own.elf, sizes: { firmware: firmware.sizes, kernel: own.sizes } };
 }

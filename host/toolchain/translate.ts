@@ -1,13 +1,11 @@
 // From a WASM module to the C that boards/runtime wraps. This part is the same for every microcontroller.
-import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { BAUD, Fault, MAGIC, Trap, Wiring } from "../../assembly/firmware/protocol.ts";
 import { ABI_VERSION, MAX_INPUTS, MAX_OUTPUTS } from "../../assembly/sdk/abi.ts";
 import * as linear from "../../assembly/sdk/cycler/codes.ts";
-import { packagePath } from "../common/package-path.ts";
+import { dependencyPath, packagePath } from "../common/package-path.ts";
+import { runProgram } from "./c-tools.ts";
 import type { Kernel } from "./kernel.ts";
 import { lower } from "./lower.ts";
 
@@ -19,7 +17,7 @@ export interface Translatable {
   constants: string;
 }
 
-export const runProgram = promisify(execFile);
+export { runProgram };
 
 /** So that C never restates a number of the protocol or the ABI. */
 export function constantsHeader(own: Record<string, number | string>): string {
@@ -41,14 +39,13 @@ export function constantsHeader(own: Record<string, number | string>): string {
   return [...members, ...plain].map(([name, value]) => `#define ${name} ${value}\n`).join("");
 }
 
-export function kernelModule({ wasm, hash, manifest }: Kernel): Translatable {
-  return {
-    wasm: lower(wasm, ["step"]),
-    constants: constantsHeader({
-      WASM_MEMORY_BYTES: manifest.memory_bytes,
-      WASM_HASH: Buffer.from(hash, "hex").join(),
-    }),
-  };
+export const kernelConstants = ({ hash, manifest }: Kernel): Record<string, number | string> => ({
+  WASM_MEMORY_BYTES: manifest.memory_bytes,
+  WASM_HASH: Buffer.from(hash, "hex").join(),
+});
+
+export function kernelModule(kernel: Kernel): Translatable {
+  return { wasm: lower(kernel.wasm, ["step"]), constants: constantsHeader(kernelConstants(kernel)) };
 }
 
 /** `name` is one of the firmware's builds. `slow` is as for `lower`, and `own` are more constants. */
@@ -68,7 +65,7 @@ export function firmwareModule(name = "firmware", slow?: RegExp, own: Record<str
 export async function translate({ wasm, constants }: Translatable, folder: string): Promise<void> {
   writeFileSync(join(folder, "module.wasm"), wasm);
   writeFileSync(join(folder, "constants.h"), constants);
-  const wasm2c = createRequire(import.meta.url).resolve("wabt/bin/wasm2c");
+  const wasm2c = dependencyPath("wabt", "bin", "wasm2c");
   await runProgram(process.execPath, [wasm2c, "module.wasm", "--module-name=module", "--output=module.c"], {
     cwd: folder,
   });

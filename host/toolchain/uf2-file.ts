@@ -1,10 +1,10 @@
 // A user's .uf2 file. A boot ROM passes over a bad block in silence and waits for ever, so it is checked here.
-import { readFileSync, statSync } from "node:fs";
-import { InputError, messageOf } from "../common/errors.ts";
+import { openBytes } from "../common/bytes.ts";
+import { InputError } from "../common/errors.ts";
 import { UF2 } from "./uf2.ts";
 
 /** The RP2040 addresses 16 MB of flash, and half of each block is payload. */
-const LARGEST_BYTES = 32 * 2 ** 20;
+const LARGEST_MB = 34;
 
 /** Why an RP2040 would not take the file, if it would not. */
 export function uf2Problem(file: Buffer): string | undefined {
@@ -24,13 +24,8 @@ export function uf2Problem(file: Buffer): string | undefined {
 }
 
 export function readUf2(path: string): Uint8Array {
-  let file: Buffer;
-  try {
-    const stats = statSync(path);
-    file = stats.isFile() && stats.size <= LARGEST_BYTES ? readFileSync(path) : Buffer.alloc(0);
-  } catch (error) {
-    throw new InputError(`${path} cannot be read (${messageOf(error)}). Check the path.`);
-  }
+  const { size, read } = openBytes(path, LARGEST_MB);
+  const file = read(0, size);
   const problem = uf2Problem(file);
   if (problem)
     throw new InputError(`${path} cannot go on a Pico: ${problem}. Make it with \`cellrig build --target pico\`.`);

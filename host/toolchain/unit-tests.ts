@@ -6,7 +6,6 @@ import AspectTransform from "@as-pect/transform";
 import { instantiateSync } from "@assemblyscript/loader";
 import { PRIVATE_AT } from "../../assembly/sdk/abi.ts";
 import { InputError } from "../common/errors.ts";
-import { dependencyPath } from "../common/package-path.ts";
 import { assemble } from "./assemble.ts";
 
 export interface TestResult {
@@ -23,12 +22,15 @@ interface Spec {
   limit_s: number;
 }
 
+/** As if it were installed in the project: `assemble` finds it. */
+const AS_PECT = "node_modules/@as-pect/assembly/assembly/index.ts";
+
 /** 0 is as-pect's TestNodeType.Test, a const enum that cannot be imported. */
 const isTest = ({ type }: TestNode): boolean => type === 0;
 
 function compileSpec(path: string): Promise<Uint8Array> {
   const flags = ["--target", "spec", "--memoryBase", `${PRIVATE_AT}`];
-  return assemble(path, [dependencyPath("@as-pect/assembly", "assembly", "index.ts"), ...flags], new AspectTransform());
+  return assemble(path, [AS_PECT, ...flags], new AspectTransform());
 }
 
 const descendants = (node: TestNode): TestNode[] => node.children.flatMap((child) => [child, ...descendants(child)]);

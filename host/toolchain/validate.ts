@@ -1,7 +1,8 @@
 // Refuses what a board cannot run. The desktop applies the same rules, so a kernel fails there first.
 import { ABI_VERSION, PARAMETERS_BYTES, PRIVATE_AT, TELEMETRY_BYTES } from "../../assembly/sdk/abi.ts";
 import { InputError, quoted } from "../common/errors.ts";
-import { bytesOf, type Layout, MANIFEST_SECTION, type Manifest, manifestSchema } from "./manifest.ts";
+import { bytesOf, type Layout, MANIFEST_SECTION, type Manifest, manifestSchema, type Struct } from "./manifest.ts";
+import { ValueType } from "./wasm-bytes.ts";
 import { parseWasm, type WasmModule } from "./wasm-module.ts";
 
 export const MAX_WASM_BYTES = 256 * 1024;
@@ -11,12 +12,11 @@ const MAX_CALL_DEPTH = 16;
 /** Locals in a function, or entries in a table: far more than a compiler makes, and too few to exhaust V8. */
 const MAX_SLOTS = 1024;
 
-/** The code of f64. Those of vectors and references are lower. */
-const LAST_NUMBER_TYPE = 0x7c;
-
 /** WebAssembly 1.0 and sign extension. */
 const SUPPORTED =
   /^(?:[if](?:32|64)\.(?!atomic|trunc_sat)|(?:local|global)\.|(?:block|loop|if|else|end|br|br_if|br_table|return|call|drop|select|nop|unreachable)$)/;
+
+const DAMAGED = "its manifest is damaged. Build it again.";
 
 type Refuse = (problem: string) => never;
 
@@ -33,11 +33,12 @@ function readManifest(module: WebAssembly.Module, refuse: Refuse): Manifest {
     // Reported below.
   }
   if (typeof json?.abi === "number" && json.abi !== ABI_VERSION) {
+    const remedy = json.abi > ABI_VERSION ? "Update cellrig, or build" : "Build";
     refuse(
-      `it is for kernel ABI ${json.abi}, and this cellrig runs ABI ${ABI_VERSION}. Build it again from its source.`,
+      `it is for kernel ABI ${json.abi}, and this cellrig runs ABI ${ABI_VERSION}. ${remedy} it again from its source.`,
     );
   }
-  return manifestSchema.safeParse(json).data ?? refuse("its manifest is damaged. Build it again.");
+  return manifestSchema.safeParse(json).data ?? refuse(DAMAGED);
 }
 
 function readModule(wasm: Uint8Array, refuse: Refuse): WasmModule {
@@ -52,21 +53,15 @@ function readModule(wasm: Uint8Array, refuse: Refuse): WasmModule {
 function checkLayout(name: string, layout: Layout, limit: number, refuse: Refuse): void {
   const bytes = layout.bytes + (layout.row?.bytes ?? 0);
   if (bytes > limit) refuse(`its ${name} take ${bytes} bytes, and the limit is ${limit}. Use fewer fields.`);
-  for (const struct of [layout, layout.row]) {
-    if (
-      struct?.fields.some((field) => field.offset + bytesOf(field) > struct.bytes) ||
-      (struct?.bytes === 0 && struct !== layout)
-    ) {
-      refuse("its manifest is damaged. Build it again.");
-    }
-  }
+  const overflows = ({ fields, bytes }: Struct): boolean =>
+    fields.some((field) => field.offset + bytesOf(field) > bytes);
+  const { row } = layout;
+  if (overflows(layout) || (row && (row.bytes === 0 || overflows(row)))) refuse(DAMAGED);
 }
 
 function checkMemory(module: WasmModule, manifest: Manifest, refuse: Refuse): void {
   const bytes = Math.max(manifest.memory_bytes, ...module.memoryPages.map((pages) => (pages > 1 ? pages * 65536 : 0)));
-  if (bytes > MAX_MEMORY_BYTES) {
-    refuse(tooMuchMemory(`${bytes}`));
-  }
+  if (bytes > MAX_MEMORY_BYTES) refuse(tooMuchMemory(`${bytes}`));
   const outside = module.data.some(({ offset, bytes: data }) => offset === undefined || offset + data.length > bytes);
   if (module.memoryPages[0] !== 1 || bytes < PRIVATE_AT || outside) {
     refuse("its memory does not match its manifest. Build it with `cellrig build`.");
@@ -84,7 +79,7 @@ function checkInstructions(module: WasmModule, refuse: Refuse): void {
   if (Math.max(...module.tableSizes, 0) > MAX_SLOTS || module.bodies.some(({ locals }) => locals > MAX_SLOTS)) {
     refuse(`it has a function with over ${MAX_SLOTS} local variables, or a table of as many functions. Split it up.`);
   }
-  if (module.globals.some(({ type }) => type < LAST_NUMBER_TYPE)) {
+  if (module.globals.some(({ type }) => type < ValueType.F64)) {
     refuse("it has a global that is not a number, which boards lack. Keep to WebAssembly 1.0.");
   }
   const unsupported = [...names].find((name) => !SUPPORTED.test(name));
@@ -127,12 +122,13 @@ export function validateKernel(wasm: Uint8Array, name: string): Manifest {
   const bytes = new Uint8Array(wasm);
   if (!WebAssembly.validate(bytes)) refuse("it is not valid WebAssembly. Build it again with `cellrig build`.");
   const compiled = new WebAssembly.Module(bytes);
+  // First, since another ABI may have other rules.
+  const manifest = readManifest(compiled, refuse);
   const [imported] = WebAssembly.Module.imports(compiled);
   if (imported) {
     const what = quoted(`${imported.module}.${imported.name}`);
     refuse(`it imports ${what}, and a board offers no imports. Use parameters and telemetry.`);
   }
-  const manifest = readManifest(compiled, refuse);
   const module = readModule(wasm, refuse);
   const step = module.exportedFunctions.get("step");
   if (step === undefined || module.arities[step] !== 0) refuse("it must have `export function step(): void`.");

@@ -1,6 +1,6 @@
 // The parts of a WASM binary that the validator and our passes need, with their places in the file.
 import * as parser from "wasmparser";
-import { readLeb } from "./wasm-bytes.ts";
+import { readLeb, Section, type ValueType } from "./wasm-bytes.ts";
 
 export interface Instruction {
   /** As in the text format, such as "i32.load". */
@@ -19,7 +19,7 @@ export interface FunctionBody {
 }
 
 export interface WasmModule {
-  sections: { id: number; start: number; end: number }[];
+  sections: { id: Section; start: number; end: number }[];
   /** Indexed as functions are, in a module with no imports. */
   bodies: FunctionBody[];
   /** Parameters and results of each function, counted together. */
@@ -27,7 +27,7 @@ export interface WasmModule {
   exportedFunctions: Map<string, number>;
   memoryPages: number[];
   tableSizes: number[];
-  globals: { type: number; mutable: number }[];
+  globals: { type: ValueType; mutable: number }[];
   /** The offset is undefined unless it is a constant. */
   data: { offset?: number; bytes: Uint8Array }[];
 }
@@ -59,10 +59,10 @@ export function parseWasm(wasm: Uint8Array): WasmModule {
         throw reader.error;
       case parser.BinaryReaderState.BEGIN_SECTION:
         sectionStart = start;
-        if ((reader.result as parser.ISectionInformation).id === 0) reader.skipSection();
+        if ((reader.result as parser.ISectionInformation).id === parser.SectionCode.Custom) reader.skipSection();
         break;
       case parser.BinaryReaderState.END_SECTION:
-        module.sections.push({ id: wasm[sectionStart] ?? 0, start: sectionStart, end: reader.position });
+        module.sections.push({ id: wasm[sectionStart] ?? Section.Custom, start: sectionStart, end: reader.position });
         break;
       case parser.BinaryReaderState.TYPE_SECTION_ENTRY: {
         const { params = [], returns = [] } = reader.result as parser.ITypeEntry;

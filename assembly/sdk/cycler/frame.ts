@@ -59,6 +59,7 @@ function governed(wanted_uA: i32): i32 {
   return clamp(towards(sequencer.below_uV - VOLTAGE_SLACK_UV), wanted_uA, 0);
 }
 
+/** Holds a current for this frame, within the rig's limits and the step's voltages. Positive charges. */
 export function drive(asked_uA: i32): void {
   if (sequencer.running && sequencer.order === Order.Raw) {
     propose(Output.Charge, charger.bypass(sequencer.value));
@@ -96,7 +97,7 @@ function account(): bool {
   return sequencer.judge(telemetry, current_uA) || frame.secondAge === 0;
 }
 
-/** Measures, and moves on through the steps. False if the run ends here. */
+/** Call it first in each step. It measures, and moves on through the protocol. False if the run ends here. */
 export function beginFrame(): bool {
   if (frame.due) telemetry.flags = 0;
   frame.voltage_uV = scaled(input(Input.Voltage) - ADS_ZERO, parameters.voltage_scale_q12, 12);
