@@ -27,7 +27,7 @@ export function buildBoost(spec: PlantSpec<BoostRig>): SimulatedRig<BoostPlant> 
   addAdc(plant, spec);
   plant.setSpacing(adc.slot_s);
   plant.setReference(reference.supply_V * cells.length, reference.r_ohm, reference.tolerance);
-  plant.setProbe(simulation.probe_tau_s, simulation.switch_degC);
+  plant.setProbe(simulation.probe_tau_s, rig.limits.switch_degC);
   addSensorsAndCells(
     plant,
     spec,

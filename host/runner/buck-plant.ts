@@ -25,7 +25,7 @@ export function buildBuck(spec: PlantSpec<BuckRig>): SimulatedRig<BuckPlant> {
   );
   plant.setLoad(load.r_ohm, load.tolerance, converter.shunt_ohm, simulation.detailed ? 1 / converter.switching_Hz : 1);
   plant.setReference(reference.supply_V, reference.r_ohm, reference.tolerance);
-  plant.setProbe(simulation.probe_tau_s, simulation.switch_degC);
+  plant.setProbe(simulation.probe_tau_s, rig.limits.switch_degC);
   for (const _ of cells) {
     plant.addConverter(
       converter.tolerance,

@@ -35,7 +35,6 @@ export function converterFaults(plant: ConverterPlant, { rig, cells }: Spec): Si
     "short-load": () => plant.shortLoad(),
     // On both rigs, the first cell's voltage lead.
     "open-sensor": () => plant.openSensor(1),
-    overheat: () =>
-      plant.heat(30 + Math.max(rig.simulation.switch_degC, ...cells.map(({ limits }) => limits.max_degC))),
+    overheat: () => plant.heat(30 + Math.max(rig.limits.switch_degC, ...cells.map(({ limits }) => limits.max_degC))),
   };
 }

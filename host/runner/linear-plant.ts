@@ -68,7 +68,7 @@ function truthOf(plant: LinearPlant, period_s: number): SlowTruth {
 
 export function buildLinear({ rig, cells, socs, seed }: PlantSpec<LinearRig>): SimulatedRig<LinearPlant> {
   const plant = instantiate<LinearPlant & Builder & DfnBuilder>(builtModule("linear-rig"));
-  const { charger, discharger, shunts, amplifiers, dac, adc, reference, simulation } = rig;
+  const { charger, discharger, shunts, amplifiers, dac, adc, thermocouple, reference, simulation } = rig;
   plant.setBoard(seed, CLOCK_HZ);
   addCells(plant, cells, socs, simulation.ambient_degC);
   if (cells[0]?.dfn) addDfn(plant, cells[0].dfn);
@@ -81,10 +81,10 @@ export function buildLinear({ rig, cells, socs, seed }: PlantSpec<LinearRig>): S
     );
   }
   plant.setCircuit(charger.supply_V, charger.dropout_V, discharger.load_ohm, pathOhm(rig), amplifiers.noise_A);
-  plant.setHeat(simulation.board_J_per_K, simulation.board_K_per_W, simulation.shunt_K_per_W, simulation.probe_tau_s);
+  plant.setHeat(simulation.board_J_per_K, simulation.board_K_per_W, simulation.shunt_K_per_W, thermocouple.tau_s);
   plant.setReference(reference.source_V, reference.source_tolerance, reference.r_ohm, reference.tolerance);
   plant.setAds(adc.gain_tolerance, adc.offset_steps, adc.inl_steps, adc.noise_steps);
-  plant.setThermometers(simulation.thermocouple_error_degC, simulation.board_error_degC, simulation.board_noise_steps);
+  plant.setThermometers(thermocouple.tolerance_degC, simulation.board_error_degC, simulation.board_noise_steps);
   if (reference.bath_degC !== undefined) plant.setBath(reference.bath_degC, reference.bath_tolerance_degC);
   plant.powerUp();
   return {

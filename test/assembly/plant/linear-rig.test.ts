@@ -10,7 +10,8 @@ const IDEAL = {
   amplifiers: { gain_tolerance: 0, offset_V: 0, noise_A: 0 },
   dac: { tolerance: 0, inl_steps: 0 },
   adc: { gain_tolerance: 0, offset_steps: 0, inl_steps: 0, noise_steps: 0 },
-  simulation: { thermocouple_error_degC: 0, board_error_degC: 0, board_noise_steps: 0 },
+  thermocouple: { tolerance_degC: 0 },
+  simulation: { board_error_degC: 0, board_noise_steps: 0 },
 };
 /** 3.7 V behind 30 mΩ, and too large to move. */
 const STIFF = fullCell({ capacity_Ah: 1000, ocv: { soc: [0, 1], V: [3.7, 3.7] }, r0_ohm: 0.03, rc: [] });
@@ -127,7 +128,7 @@ describe("the linear rig", () => {
   });
 
   it("gives a thermocouple reading no more often than its conversions, and only after one", () => {
-    const { plant, run } = rig({ simulation: { probe_tau_s: 0.001 } });
+    const { plant, run } = rig({ thermocouple: { tau_s: 0.001 } });
     run(1);
     plant.heat(80);
     let frames = 0;
