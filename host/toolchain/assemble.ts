@@ -27,17 +27,18 @@ function providedFile(name: string): string | undefined {
   return isFile(path) ? path : undefined;
 }
 
-function readSource(name: string, baseDir: string, entry: string, appendix: string): string | null {
+/** The file that the compiler means by `name`, whether or not it is there. */
+function locate(name: string, baseDir: string, entry: string): string {
   const asNamed = resolve(baseDir, name);
   // The compiler takes KERNEL.TS for a name with no ending.
-  if ([resolve(entry), `${resolve(entry)}.ts`].includes(asNamed)) return readText(entry, LARGEST_SOURCE_MB) + appendix;
-  const provided = providedFile(name);
-  if (provided) return readText(provided, LARGEST_SOURCE_MB);
-  if (!isFile(asNamed)) return null;
+  if ([resolve(entry), `${resolve(entry)}.ts`].includes(asNamed)) return entry;
   // An editor offers such a path by itself.
-  if (isOwn(asNamed) && !isOwn(resolve(entry))) throw notPublic(entry, asNamed);
-  return readText(asNamed, LARGEST_SOURCE_MB);
+  if (isOwn(asNamed) && !isOwn(resolve(entry)) && isFile(asNamed)) throw notPublic(entry, asNamed);
+  return providedFile(name) ?? asNamed;
 }
+
+/** As the compiler is given it. Null where there is no file. */
+export const sourceAt = (path: string): string | null => (isFile(path) ? readText(path, LARGEST_SOURCE_MB) : null);
 
 async function loadCompiler(): Promise<typeof import("assemblyscript/asc")> {
   const before = process.listeners("uncaughtException");
@@ -68,12 +69,19 @@ function tidyErrors(log: string, entry: string): string {
   return [...errors.slice(0, ERRORS_SHOWN), ...more].join("\n\n");
 }
 
-/** Compiles an AssemblyScript file, and `appendix` after it, with the options of asconfig.json and any more `flags`. */
+export interface Extras {
+  /** Text that follows the entry's own. */
+  appendix?: string;
+  /** Told of each file that the compiler looks for. */
+  onRead?: (path: string, text: string | null) => void;
+}
+
+/** Compiles an AssemblyScript file with the options of asconfig.json and any more `flags`. */
 export async function assemble(
   entry: string,
   flags: string[] = [],
   hooks: Hooks = {},
-  appendix = "",
+  { appendix = "", onRead }: Extras = {},
 ): Promise<Uint8Array> {
   const asc = await loadCompiler();
   let wasm: Uint8Array | undefined;
@@ -89,7 +97,12 @@ export async function assemble(
   process.once("exit", explainCrash);
   const { error, stderr } = await asc
     .main([...places, "--outFile", "out.wasm", "--noColors", ...flags], {
-      readFile: (name, baseDir) => readSource(name, baseDir, entry, appendix),
+      readFile: (name, baseDir) => {
+        const path = locate(name, baseDir, entry);
+        const text = sourceAt(path);
+        onRead?.(resolve(path), text);
+        return path === entry && text !== null ? text + appendix : text;
+      },
       writeFile: (_name, contents) => {
         if (contents instanceof Uint8Array) wasm = contents;
       },
@@ -102,5 +115,7 @@ export async function assemble(
     .finally(() => process.off("exit", explainCrash));
   if (error instanceof InputError) throw error;
   if (wasm && !error) return wasm;
+  const missing = /File '~lib\/(cellrig\/.*)\.ts' not found/.exec(stderr.toString())?.[1];
+  if (missing) throw notPublic(entry, missing);
   throw new InputError(`${entry} does not compile.\n\n${tidyErrors(stderr.toString(), entry) || error?.message}`);
 }

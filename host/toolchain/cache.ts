@@ -1,9 +1,9 @@
-import { randomUUID } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { statOf } from "../common/file-status.ts";
 import { homePath } from "../common/home.ts";
+import { replaceFile } from "../common/replace-file.ts";
 import { sha256 } from "../common/sha256.ts";
 
 const HASH_CHARACTERS = 64;
@@ -22,9 +22,7 @@ function read(path: string): Uint8Array | undefined {
 function write(folder: string, name: string, contents: Uint8Array): boolean {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const draft = join(folder, `${name}.${randomUUID()}`);
-    writeFileSync(draft, Buffer.concat([Buffer.from(sha256(contents)), contents]));
-    renameSync(draft, join(folder, name));
+    replaceFile(join(folder, name), Buffer.concat([Buffer.from(sha256(contents)), contents]));
     return true;
   } catch {
     return false;
@@ -39,12 +37,19 @@ function spareFolder(): string[] {
   return !found || uid === undefined || (found.uid === uid && (found.mode & 0o077) === 0) ? [folder] : [];
 }
 
-/** What `build` gives, kept under the hash of all that it depends on. A cache that cannot be written only costs time. */
-export async function cached(inputs: (Uint8Array | string)[], build: () => Promise<Uint8Array>): Promise<Uint8Array> {
+/**
+ * What `build` gives, kept under the hash of all that it depends on. `isCurrent` is for what only the build can tell.
+ * A cache that cannot be written only costs time.
+ */
+export async function cached(
+  inputs: (Uint8Array | string)[],
+  build: () => Promise<Uint8Array>,
+  isCurrent = (_contents: Uint8Array): boolean => true,
+): Promise<Uint8Array> {
   const name = sha256(inputs.map((input) => sha256(input)).join());
   for (const folder of [homePath("cache"), ...spareFolder()]) {
     const found = read(join(folder, name));
-    if (found) return found;
+    if (found && isCurrent(found)) return found;
   }
   const contents = await build();
   [homePath("cache"), ...spareFolder()].some((folder) => write(folder, name, contents));

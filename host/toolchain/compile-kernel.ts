@@ -2,7 +2,7 @@
 import type { Class, Function as Instance, Program, Property, PropertyPrototype, Type } from "assemblyscript";
 import { ABI_VERSION, PRIVATE_AT } from "../../assembly/sdk/abi.ts";
 import { InputError } from "../common/errors.ts";
-import { assemble, type Hooks } from "./assemble.ts";
+import { assemble, type Extras, type Hooks } from "./assemble.ts";
 import { FIELD_NAME, type Field, type Layout, MANIFEST_SECTION, type Manifest, type Struct } from "./manifest.ts";
 import { tooMuchMemory } from "./validate.ts";
 
@@ -80,7 +80,7 @@ function memoryEnd(module: BinaryenModule): number {
   return Math.ceil(end / 8) * 8;
 }
 
-export function compileKernel(source: string, appendix = ""): Promise<Uint8Array> {
+export function compileKernel(source: string, extras?: Extras): Promise<Uint8Array> {
   let program: Program;
   const flags = ["--target", "kernel", "--memoryBase", `${PRIVATE_AT}`];
   const hooks: Hooks = {
@@ -100,7 +100,7 @@ export function compileKernel(source: string, appendix = ""): Promise<Uint8Array
       module.addCustomSection(MANIFEST_SECTION, Buffer.from(JSON.stringify(manifest)));
     },
   };
-  return assemble(source, flags, hooks, appendix).catch((error: unknown) => {
+  return assemble(source, flags, hooks, extras).catch((error: unknown) => {
     // The compiler's own refusal of more than one page, which it words in pages.
     if (!(error instanceof InputError && error.message.includes("ERROR AS105:"))) throw error;
     throw new InputError(`${source} cannot run on a board: ${tooMuchMemory("more than 65536")}`);

@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { basename, extname } from "node:path";
+import { basename, dirname, extname, join, resolve } from "node:path";
 import { openBytes } from "../common/bytes.ts";
 import { InputError } from "../common/errors.ts";
 import { isFile } from "../common/file-status.ts";
 import { packagePath } from "../common/package-path.ts";
 import { sha256 } from "../common/sha256.ts";
-import { likelyMeant } from "../formats/schema-message.ts";
-import { compileKernel } from "./compile-kernel.ts";
+import { didYouMean } from "../formats/suggest.ts";
 import { guardKernel } from "./guard.ts";
+import { keptKernel } from "./kept-kernel.ts";
 import type { Manifest } from "./manifest.ts";
 import { MAX_WASM_BYTES, validateKernel } from "./validate.ts";
 
@@ -24,6 +24,15 @@ export function builtInKernels(): string[] {
   return sources.map((file) => basename(file, ".ts"));
 }
 
+/** The kernel of a project, as `cellrig new` names it. */
+const PROJECT_FILE = "kernel.ts";
+
+/** A project's kernel goes by its folder. */
+function nameOf(source: string): string {
+  const folder = basename(source) === PROJECT_FILE ? basename(dirname(resolve(source))) : "";
+  return folder || basename(source, extname(source));
+}
+
 /** `source` names the kernel in messages. */
 export function kernelFrom(wasm: Uint8Array, source: string): Kernel {
   const manifest = validateKernel(wasm, source);
@@ -35,37 +44,42 @@ export function kernelFrom(wasm: Uint8Array, source: string): Kernel {
       `${source} cannot run on a board: the top level of its files traps or does not end. Mend that code.`,
     );
   }
-  return { name: basename(source, extname(source)), wasm, hash: sha256(wasm), manifest };
+  return { name: nameOf(source), wasm, hash: sha256(wasm), manifest };
 }
 
 /** Checked once, however many channels of a lab ask. */
 const builtIns = new Map<string, Kernel>();
 
-/** A built-in kernel's name, or a `.ts` or `.wasm` file. */
-export async function loadKernel(nameOrPath: string): Promise<Kernel> {
-  if (builtInKernels().includes(nameOrPath)) {
-    const path = packagePath("dist", "kernels", `${nameOrPath}.wasm`);
-    const kernel = builtIns.get(nameOrPath) ?? kernelFrom(readFileSync(path), nameOrPath);
-    builtIns.set(nameOrPath, kernel);
-    return kernel;
-  }
-  const ending = extname(nameOrPath).toLowerCase();
+function builtIn(name: string): Kernel {
+  const kernel = builtIns.get(name) ?? kernelFrom(readFileSync(packagePath("dist", "kernels", `${name}.wasm`)), name);
+  builtIns.set(name, kernel);
+  return kernel;
+}
+
+async function fromFile(path: string): Promise<Kernel> {
+  const ending = extname(path).toLowerCase();
   if (ending === ".onnx" || ending === ".json") {
     throw new InputError(
-      `${nameOrPath} is not a kernel. Every policy runs on the kernel named policy: build or flash that, and \`cellrig cycle --policy\` sends it the network.`,
+      `${path} is not a kernel. Every policy runs on the kernel named policy: build or flash that, and \`cellrig cycle --policy\` sends it the network.`,
     );
   }
-  if (!isFile(nameOrPath) || ![".ts", ".wasm"].includes(ending)) {
-    const meant = likelyMeant(nameOrPath, builtInKernels());
+  if (!isFile(path) || ![".ts", ".wasm"].includes(ending)) {
     throw new InputError(
-      `${nameOrPath} is not a kernel. ${meant ? `Did you mean ${meant}? ` : ""}Give a .ts or .wasm file that exists, or one of: ${builtInKernels().join(", ")}.`,
+      `${path} is not a kernel. ${didYouMean(path, builtInKernels())}Give a .ts or .wasm file that exists, a project's folder, or one of: ${builtInKernels().join(", ")}.`,
     );
   }
-  const { size, read } = openBytes(nameOrPath, Infinity);
+  const { size, read } = openBytes(path, Infinity);
   if (size > MAX_WASM_BYTES) {
     throw new InputError(
-      `${nameOrPath} is larger than ${MAX_WASM_BYTES} bytes, the limit for a kernel. Is it the right file?`,
+      `${path} is larger than ${MAX_WASM_BYTES} bytes, the limit for a kernel. Is it the right file?`,
     );
   }
-  return kernelFrom(ending === ".ts" ? await compileKernel(nameOrPath) : read(0, size), nameOrPath);
+  return kernelFrom(ending === ".ts" ? await keptKernel(path) : read(0, size), path);
+}
+
+/** A built-in kernel's name, a `.ts` or `.wasm` file, or a project's folder. */
+export async function loadKernel(nameOrPath: string): Promise<Kernel> {
+  if (builtInKernels().includes(nameOrPath)) return builtIn(nameOrPath);
+  const inProject = join(nameOrPath, PROJECT_FILE);
+  return fromFile(nameOrPath !== "" && isFile(inProject) ? inProject : nameOrPath);
 }

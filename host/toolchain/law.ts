@@ -2,7 +2,7 @@
 import { InputError } from "../common/errors.ts";
 import { isFile } from "../common/file-status.ts";
 import { readText } from "../formats/text.ts";
-import { compileKernel } from "./compile-kernel.ts";
+import { keptKernel } from "./kept-kernel.ts";
 import { type Kernel, kernelFrom } from "./kernel.ts";
 
 const SIGNATURE = "export function law(branch: i32, pack: Pack): i32";
@@ -28,5 +28,5 @@ export async function loadLaw(path: string): Promise<Kernel> {
   }
   if (!/\bfunction\s+law\s*\(/.test(readText(path)))
     throw new InputError(`${path} has no law. It must have \`${SIGNATURE}\`.`);
-  return kernelFrom(await compileKernel(path, KERNEL), path);
+  return kernelFrom(await keptKernel(path, KERNEL), path);
 }

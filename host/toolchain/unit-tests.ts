@@ -42,10 +42,17 @@ function show(value: ReflectedValue): string {
   return value.stringify({ ...formatters, numberFormatter: plain, indent: 0 }).trim();
 }
 
+/** With the user's own functions on the stack, which the compiler names as FILE/FUNCTION. */
+function describeTrap(stack: string): string {
+  const [cause = ""] = stack.split("\n");
+  const callers = Array.from(stack.matchAll(/^\s*at (?!~lib|start:|node_modules)(.+) \(wasm:/gm), ([, name]) => name);
+  return cause.replace(/^\w*Error: /, "trapped: ") + (callers.length > 0 ? `, in ${callers.join(", from ")}` : "");
+}
+
 function whyFailed({ actual, expected, message, stackTrace, errors }: TestNode): string[] {
   const compared =
     actual && expected && `actual ${show(actual)}, expected ${expected.negated ? "not " : ""}${show(expected)}`;
-  const trap = !compared && !message && stackTrace?.split("\n")[0]?.replace(/^\w*Error: /, "trapped: ");
+  const trap = !compared && !message && stackTrace && describeTrap(stackTrace);
   const reason = [compared, message, trap].filter(Boolean).join(": ");
   return [...(reason ? [reason] : []), ...errors.map((error) => error.message)];
 }

@@ -106,7 +106,7 @@ function checkCalls(module: WasmModule, step: number, refuse: Refuse): void {
     const float = module.bodies[index]?.instructions.find(({ name }) => /f(32|64)/.test(name));
     if (float) {
       refuse(
-        `its step uses floating point (${float.name}), and the boards have no FPU. Use fixed point; floats may fill tables at the top level of the file.`,
+        `its step uses floating point (${float.name}), and the boards have no FPU. Look for Math, f32, f64 or a number with a point, and use fixed point; floats may fill tables at the top level of the file.`,
       );
     }
   }

@@ -2,7 +2,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal, Trap } from "../../assembly/firmware/protocol.ts";
 import { sha256 } from "../../host/common/sha256.ts";
-import { loadImage } from "../../host/experiments/bench.ts";
+import { loadImage } from "../../host/experiments/put-kernel.ts";
 import { unpackWords } from "../../host/link/framing.ts";
 import { type Kernel, kernelFrom, loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildUf2, picoImage } from "../../host/toolchain/pico.ts";
@@ -12,7 +12,7 @@ import { watKernel } from "../wat-kernel.ts";
 import { KERNEL_MEMORY, KERNEL_SLOT, STEP_AT } from "./bare-kernel.ts";
 import { emulatedPico } from "./emulated-pico.ts";
 import { expectSameAsV8 } from "./same-as-v8.ts";
-import { DEEDS, UNRULY } from "./unruly-kernel.ts";
+import { numberOf, UNRULY } from "./unruly-kernel.ts";
 import { ID } from "./watched-board.ts";
 
 describe.skipIf(!hasProgram("arm-none-eabi-gcc"))("the Pico's firmware, with arm-none-eabi-gcc", () => {
@@ -76,25 +76,19 @@ describe.skipIf(!hasProgram("arm-none-eabi-gcc"))("the Pico's firmware, with arm
     ["100 % duty", 0, Fault.Output, 3000, 0],
     ["a slow step", 300, Fault.Overrun, expect.toSatisfy((cycles) => cycles > 1500), 3],
   ])("ends %s (%i) safe, and runs again", async (deed, argument, fault, code, mostLaterFrames) => {
-    const { board, periods, plant, untilFault, configure, wait } = await withImage();
-    await board.command(Command.Parameters, 0, [1 + Object.keys(DEEDS).indexOf(deed), argument >>> 0]);
+    const { board, periods, plant, untilFault, expectToRunAgain } = await withImage();
+    await board.command(Command.Parameters, 0, [numberOf(deed), argument >>> 0]);
     expect(await untilFault()).toMatchObject({ mode: Mode.Ended, fault, code });
     expect(plant.isConnected()).toBe(0);
     const duties = periods.filter(({ closed }) => closed).map(({ duty }) => duty);
     expect(duties.length - 20).toBeLessThanOrEqual(mostLaterFrames);
     expect(new Set(duties)).toEqual(new Set([0, 600]));
-
-    expect((await board.open()).fault).toBe(fault);
-    await board.command(Command.ClearFault);
-    await configure();
-    await board.command(Command.Arm);
-    wait(0.001);
-    expect(periods.at(-1)).toMatchObject({ closed: true, duty: 600 });
+    await expectToRunAgain(fault);
   });
 
   it("counts a duty that misses its period as an overrun, though the step fits in a frame", async () => {
     const { board, untilFault } = await withImage();
-    await board.command(Command.Parameters, 0, [Object.keys(DEEDS).length, 250]);
+    await board.command(Command.Parameters, 0, [numberOf("a slow step"), 250]);
     const { fault, code } = (await untilFault())!;
     expect([fault, code > 1500 && code < 2700]).toEqual([Fault.Overrun, true]);
   });

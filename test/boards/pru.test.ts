@@ -1,5 +1,4 @@
 // The BeagleBone's firmware, from its ELF files, on the simulated PRUs.
-
 import { beforeAll, describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal, Trap } from "../../assembly/firmware/protocol.ts";
 import { OUTPUTS_AT, REQUEST_AT, TELEMETRY_BYTES } from "../../assembly/sdk/abi.ts";
@@ -10,7 +9,7 @@ import { pruSimulator } from "../../host/toolchain/pru-simulator.ts";
 import { watKernel } from "../wat-kernel.ts";
 import { expectSameAsV8 } from "./same-as-v8.ts";
 import { hasPruTools, simulatedPru, usedStackBytes } from "./simulated-pru.ts";
-import { DEEDS, UNRULY } from "./unruly-kernel.ts";
+import { DEEDS, numberOf, UNRULY } from "./unruly-kernel.ts";
 import { ID } from "./watched-board.ts";
 
 /** Holds the greatest duty, loops as often as its second parameter says, and sends the most telemetry now and then. */
@@ -36,20 +35,8 @@ describe.skipIf(!(await hasPruTools()))("the BeagleBone's firmware, with pru-gcc
     const pru = await simulatedPru(unruly, cells);
     await pru.board.open();
     await pru.configure(0, Math.min(cells + 2, 8), outputMax);
-    await pru.board.command(Command.Parameters, 0, [1 + Object.keys(DEEDS).indexOf(deed), argument >>> 0]);
+    await pru.board.command(Command.Parameters, 0, [numberOf(deed), argument >>> 0]);
     return pru;
-  }
-
-  async function expectToRunAgain(
-    { board, configure, wait, periods }: Awaited<ReturnType<typeof ready>>,
-    fault: Fault,
-  ) {
-    expect((await board.open()).fault).toBe(fault);
-    await board.command(Command.ClearFault);
-    await configure();
-    await board.command(Command.Arm);
-    wait(0.001);
-    expect(periods.at(-1)).toMatchObject({ closed: true, duty: 600 });
   }
 
   it("starts with its outputs off, and tells its id and its kernel", async () => {
@@ -154,7 +141,7 @@ describe.skipIf(!(await hasPruTools()))("the BeagleBone's firmware, with pru-gcc
     const duties = pru.periods.filter(({ closed }) => closed).map(({ duty }) => duty);
     expect(duties.length - 20).toBeLessThanOrEqual(mostLaterFrames);
     expect([duties.filter((duty) => duty === 600).length, new Set(duties)]).toEqual([19, new Set([0, 600])]);
-    await expectToRunAgain(pru, fault);
+    await pru.expectToRunAgain(fault);
   });
 
   it("shuts down when the thermal switch opens", async () => {
@@ -166,7 +153,7 @@ describe.skipIf(!(await hasPruTools()))("the BeagleBone's firmware, with pru-gcc
   it("shuts down when Linux stops the kernel's core", async () => {
     const pru = await ready();
     expect(await pru.untilFault(() => pru.machine.cores.enable(1, false))).toMatchObject({ fault: Fault.KernelHang });
-    await expectToRunAgain(pru, Fault.KernelHang);
+    await pru.expectToRunAgain(Fault.KernelHang);
   });
 
   it.each([[[0]], [[0, 1]]])("is made safe by its hardware when Linux stops the cores %j", async (halted) => {
@@ -187,7 +174,7 @@ describe.skipIf(!(await hasPruTools()))("the BeagleBone's firmware, with pru-gcc
     const resumed = periods.length;
     wait(0.002);
     expect(periods.slice(resumed).filter(({ closed }) => closed)).toEqual([]);
-    await expectToRunAgain(pru, Fault.Watchdog);
+    await pru.expectToRunAgain(Fault.Watchdog);
   });
 
   it("shuts down, and still answers, when the ADC stops", async () => {

@@ -12,6 +12,9 @@ export const DEEDS = {
     (i32.store (i32.const 0x780) (i32.add (i32.mul (i32.load (i32.const 0x780)) (i32.const 77)) (local.get $turns)))
     (br_if $again (i32.lt_u (local.tee $turns (i32.add (local.get $turns) (i32.const 1))) ${parameter(1)})))`,
 };
+/** The first parameter that asks for a deed: 0 for none. */
+export const numberOf = (deed: string) => 1 + Object.keys(DEEDS).indexOf(deed);
+
 /** Holds a duty of 600, and from its 20th step does the deed that its first parameter names. */
 export const UNRULY = watKernel(
   `(local $turns i32)

@@ -1,5 +1,6 @@
 // A simulated microcontroller on the boost rig, in this thread, with a note of all that crosses between chip and plant.
-import { Command } from "../../assembly/firmware/protocol.ts";
+import { expect } from "vitest";
+import { Command, type Fault } from "../../assembly/firmware/protocol.ts";
 import { Board } from "../../host/link/board.ts";
 import type { Status } from "../../host/link/records.ts";
 import { type BoostPlant, buildBoost } from "../../host/runner/boost-plant.ts";
@@ -58,6 +59,16 @@ export async function watchedBoard<M extends Machine>(changes: object, wire: (pl
       await board.command(Command.Configure, reference, [0, 1000 * inputs, inputs, 1, outputMax, 100_000, 6000]);
       for (let channel = 0; channel < inputs; channel++)
         await board.command(Command.Limit, channel, [0, 4095, 4095, 100_000]);
+    },
+
+    /** Finds the fault latched, clears it, and has the unruly kernel hold its duty in a new session. */
+    async expectToRunAgain(fault: Fault) {
+      expect((await board.open()).fault).toBe(fault);
+      await board.command(Command.ClearFault);
+      await chip.configure();
+      await board.command(Command.Arm);
+      chip.wait(0.001);
+      expect(periods.at(-1)).toMatchObject({ closed: true, duty: 600 });
     },
 
     /** Arms the board, and returns the Status that reports its fault. */

@@ -26,9 +26,7 @@ function external(): i32 {
   return parameters.setpoint_uA;
 }
 
-/** The current that the protocol's present step asks for: 0 between steps. Call it once a frame. */
-export function wanted_uA(): i32 {
-  if (!sequencer.running) return 0;
+function ofStep(): i32 {
   const value = sequencer.value;
   switch (sequencer.order) {
     case Order.Voltage:
@@ -42,6 +40,11 @@ export function wanted_uA(): i32 {
     default:
       return value;
   }
+}
+
+/** The current that the protocol's present step asks for: 0 between steps. Call it once a frame. */
+export function wanted_uA(): i32 {
+  return sequencer.running ? ofStep() : 0;
 }
 
 /** The cell's calibrated voltage: its mean over about 40 ms, or the last sample after a jump. */

@@ -1,7 +1,8 @@
 // The two PRUs, through remoteproc.
-import { existsSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { BoardError, quoted } from "../../common/errors.ts";
+import { replaceFile } from "../../common/replace-file.ts";
 import { type PruImages, READY_AT } from "../../formats/pru-memory.ts";
 import type { Rings } from "../ring.ts";
 import { comesTrue, namesIn, readSetting, startPwmClock, systemFailure, systemPath, writeSetting } from "./system.ts";
@@ -46,8 +47,7 @@ class Core {
   install(image: Uint8Array): void {
     const path = systemPath("lib/firmware", this.#file);
     try {
-      writeFileSync(`${path}.new`, image, { flush: true });
-      renameSync(`${path}.new`, path);
+      replaceFile(path, image);
     } catch (error) {
       throw systemFailure(`write ${path}`, error);
     }

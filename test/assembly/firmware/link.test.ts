@@ -5,7 +5,7 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { describe, expect, it } from "vitest";
 import { Command, Fault, Packet, Refusal } from "../../../assembly/firmware/protocol.ts";
 import { PARAMETERS_AT, REQUEST_AT, TELEMETRY_AT } from "../../../assembly/sdk/abi.ts";
-import { loadImage } from "../../../host/experiments/bench.ts";
+import { loadImage } from "../../../host/experiments/put-kernel.ts";
 import { encodePacket, PacketDecoder, packWords } from "../../../host/link/framing.ts";
 import { decodeIdentity } from "../../../host/link/identity.ts";
 import { RecordDecoder } from "../../../host/link/records.ts";

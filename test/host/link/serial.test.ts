@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, vi } from "vitest";
 import { MAGIC, Packet } from "../../../assembly/firmware/protocol.ts";
-import { putKernel } from "../../../host/experiments/bench.ts";
+import { putKernel } from "../../../host/experiments/put-kernel.ts";
 import { Board, LinkLost } from "../../../host/link/board.ts";
 import { encodePacket, packWords } from "../../../host/link/framing.ts";
 import type { Identity } from "../../../host/link/identity.ts";
