@@ -60,7 +60,6 @@ export const boostRig = z.strictObject({
     .strictObject({
       ambient_degC,
       probe_tau_s,
-      switch_degC,
     })
     .prefault({}),
 });

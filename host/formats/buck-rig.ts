@@ -58,7 +58,6 @@ export const buckRig = z
         detailed: z.boolean().default(false),
         ambient_degC,
         probe_tau_s,
-        switch_degC,
       })
       .prefault({}),
   })

@@ -7,7 +7,7 @@ const DIGITS = 6;
 const rounded = (_: string, value: unknown) => (typeof value === "number" ? Number(value.toPrecision(DIGITS)) : value);
 
 function ocvJson(cell: Cell): object {
-  const shift = cell.tables?.ocvShift_V;
+  const shift = cell.tables?.ocv_shift_V;
   if (!shift) return cell.ocv;
   const values = shift.soc.flatMap((soc) =>
     shift.degC.map((degC) => ocvAt(cell, soc) + valueAt(shift, { ...NOMINAL, soc, degC })),

@@ -36,9 +36,10 @@ export interface Cell {
     /** Where the cell was measured, and so where the model alone runs unless told otherwise. */
     ambient_degC?: number;
   };
-  /** For the numbers above that vary. `ocvShift_V` is added to `ocv`, and `rc` has an entry for every pair. */
+  /** For the numbers above that vary. `ocv_shift_V` is added to `ocv`, and `rc` has an entry for every pair. */
   tables?: {
     capacity_Ah?: CellTable;
+    ocv_shift_V?: CellTable;
     ocvShift_V?: CellTable;
     r0_ohm?: CellTable;
     rc: { r_ohm?: CellTable; tau_s?: CellTable }[];
@@ -143,12 +144,13 @@ export const cellFile = z
   .transform(({ format, description, source, ...file }, context) => {
     const tables = {
       capacity_Ah: tableIn(file.capacity_Ah),
+      ocv_shift_V: file.ocv.shift_V,
       ocvShift_V: file.ocv.shift_V,
       r0_ohm: tableIn(file.r0_ohm),
       rc: file.rc.map(({ r_ohm, tau_s }) => ({ r_ohm: tableIn(r_ohm), tau_s: tableIn(tau_s) })),
     };
     const varies =
-      tables.capacity_Ah ?? tables.ocvShift_V ?? tables.r0_ohm ?? tables.rc.find((pair) => pair.r_ohm ?? pair.tau_s);
+      tables.capacity_Ah ?? tables.ocv_shift_V ?? tables.r0_ohm ?? tables.rc.find((pair) => pair.r_ohm ?? pair.tau_s);
     const cell = {
       ...file,
       capacity_Ah: nominal(file.capacity_Ah),
@@ -215,7 +217,7 @@ export function impedanceOf(
     const moved = soc_per_A.mul(slopeAt(table, at, "soc")).add(slopeAt(table, at, "current_A"));
     return moved.mul(current_A).add(valueAt(table, at));
   };
-  const slope_V = segmentAt(cell, soc).slope_V + (tables?.ocvShift_V ? slopeAt(tables.ocvShift_V, at, "soc") : 0);
+  const slope_V = segmentAt(cell, soc).slope_V + (tables?.ocv_shift_V ? slopeAt(tables.ocv_shift_V, at, "soc") : 0);
   return cell.rc.reduce(
     (sum, { r_ohm, tau_s }, pair) =>
       sum.add(tangent(r_ohm, tables?.rc[pair]?.r_ohm).div(1, omega * here(tau_s, tables?.rc[pair]?.tau_s))),

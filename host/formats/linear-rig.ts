@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { ambient_degC, between, lease_s, probe_tau_s, rigHeading } from "./rig-fields.ts";
+import { ambient_degC, between, lease_s, rigHeading } from "./rig-fields.ts";
 import { refuse } from "./schema-parts.ts";
 
 const loop = { gain: between(1, 2000), reference_V: between(0, 5), settle_s: between(1e-3, 0.05) };
@@ -59,8 +59,6 @@ const fields = z.strictObject({
     .strictObject({
       ambient_degC,
       truth_period_s: between(0.005, 3600).default(1),
-      probe_tau_s,
-      thermocouple_error_degC: between(0, 10).default(0.5),
       board_error_degC: between(0, 10).default(2),
       board_noise_steps: between(0, 100).default(3),
       board_J_per_K: between(1, 1e4).default(15),

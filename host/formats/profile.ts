@@ -4,6 +4,7 @@ import { LABEL } from "./bdf.ts";
 import { collectLog, openLogTable, surveyLog } from "./cycler/log.ts";
 import { vendorOf } from "./cycler/vendors.ts";
 import { formatQuantity } from "./quantity.ts";
+import { didYouMean } from "./suggest.ts";
 
 /** What a positive current in a file does to the cell. */
 export type ProfileSign = "charge" | "discharge";
@@ -33,7 +34,7 @@ export function parseProfileSign(text: string | undefined): ProfileSign | undefi
   const sign = text?.trim().toLowerCase();
   if (sign === undefined || sign === "charge" || sign === "discharge") return sign;
   throw new InputError(
-    `--profile-sign: ${quoted(sign)} is not charge or discharge. Say which a positive current in the profile does.`,
+    `--profile-sign: ${quoted(sign)} is not charge or discharge. ${didYouMean(sign, ["charge", "discharge"])}Say which a positive current in the profile does.`,
   );
 }
 

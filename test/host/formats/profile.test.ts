@@ -50,6 +50,7 @@ test("times that go back or stand still, and unknown signs, are refused", () => 
   expect(refusalOf(() => read(`${BDF}0,1\n2,1\n1,1\n`))).toMatch(/line 4: the time goes back/);
   expect(refusalOf(() => read(`${BDF}0,1\n`))).toMatch(/never advances/);
   expect(refusalOf(() => parseProfileSign("+"))).toMatch(/--profile-sign: .*charge or discharge/);
+  expect(refusalOf(() => parseProfileSign("dischrage"))).toMatch(/Did you mean discharge\?/);
 });
 
 test.each([BDF, "# time [s],current [A]\n"])("a bad cell in the first row under %j is named", (header) => {
