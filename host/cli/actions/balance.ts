@@ -1,49 +1,30 @@
 import { extname } from "node:path";
 import { Law } from "../../../assembly/balance/layout.ts";
 import { InputError, quoted } from "../../common/errors.ts";
+import { peakToPeak } from "../../common/numbers.ts";
 import { type BalanceRequest, runBalance } from "../../experiments/balance/balance.ts";
 import { runVoltageSteps } from "../../experiments/balance/voltage-steps.ts";
-import { formatQuantity, parseQuantity, type Unit } from "../../formats/quantity.ts";
-import { likelyMeant } from "../../formats/schema-message.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
 import { loadLaw } from "../../toolchain/law.ts";
 import type { BalanceFlags } from "../commands/balance.ts";
+import { percent } from "../output/numbers.ts";
 import { Progress } from "../output/progress.ts";
-import { parsePositive } from "../parse/values.ts";
+import { parseChoice } from "../parse/choice.ts";
+import { parseDuration, parseFraction, parsePositive, parseWithin } from "../parse/values.ts";
 import { benchOptions, conclude } from "../running/drive.ts";
 
-const LAWS = new Map([
-  ["proportional", Law.Proportional],
-  ["fast", Law.Fast],
-  ["consensus", Law.Consensus],
-]);
+const LAWS = { proportional: Law.Proportional, fast: Law.Fast, consensus: Law.Consensus };
 const MOST_LEVELS = 1000;
 
-function within(text: string, unit: Unit, option: string, least: number, most: number, range: string): number {
-  const value = parseQuantity(text, unit, option);
-  if (value >= least && value <= most) return value;
-  throw new InputError(`${option}: ${quoted(text)} is beyond its limits. Give ${range}.`);
-}
-
 function parseLaw({ law = "fast", kernel }: BalanceFlags): BalanceRequest["law"] & { file?: string } {
-  const name = law.trim().toLowerCase();
-  const number = LAWS.get(name);
-  if (number !== undefined) return { name, number };
-  if (extname(name) !== ".ts") {
-    const meant = likelyMeant(name, [...LAWS.keys()]);
-    throw new InputError(
-      `--law: ${quoted(law)} is not a law. ${meant ? `Did you mean ${meant}? ` : ""}Give ${[...LAWS.keys()].join(", ")} or a .ts file.`,
-    );
+  if (extname(law).toLowerCase() !== ".ts") {
+    const name = parseChoice(law, "--law", "a law", Object.keys(LAWS) as (keyof typeof LAWS)[], "a .ts file");
+    return { name, number: LAWS[name] };
   }
   if (kernel !== undefined)
     throw new InputError("--law with a file builds a kernel, so --kernel has no place. Give one of them.");
   return { name: law, number: Law.Fast, file: law };
-}
-
-function parseEstimator(text: string): BalanceRequest["estimator"] {
-  const name = text.trim().toLowerCase();
-  if (name === "blend" || name === "table") return name;
-  throw new InputError(`--estimator: ${quoted(text)} is not an estimator. Give blend or table.`);
 }
 
 function parseLink(text: string, branches: number): number {
@@ -66,8 +47,6 @@ function refuseStray(flags: BalanceFlags, names: (keyof BalanceFlags)[], reason:
 /** Whether the options say how many branches there are. */
 const isCounted = ({ cells, soc, cell = [] }: BalanceFlags): boolean => (cells ?? soc) !== undefined || cell.length > 1;
 
-const percent = (fraction: number): string => `${(100 * fraction).toFixed(2)} %`;
-
 async function stepVoltage(flags: BalanceFlags, levels: string): Promise<void> {
   const others = ["power", "law", "untilSoc", "duration", "estimator", "delay", "brokenLink", "logPeriod"] as const;
   refuseStray(flags, [...others], "has no place beside --voltage");
@@ -75,7 +54,7 @@ async function stepVoltage(flags: BalanceFlags, levels: string): Promise<void> {
   if (levels_V.length > MOST_LEVELS || levels_V.some((level_V, index) => level_V === levels_V[index - 1])) {
     throw new InputError(`--voltage: give up to ${MOST_LEVELS} levels, each unlike the one before it.`);
   }
-  const dwell_s = within(flags.dwell ?? "1s", "s", "--dwell", 0.1, 600, "from 100ms to 10min");
+  const dwell_s = parseWithin(flags.dwell ?? "1s", "s", "--dwell", [0.1, 600], "from 100ms to 10min");
   const request = { levels_V, dwell_s, calibrationFile: flags.calibration };
   const outcome = await runVoltageSteps(
     await benchOptions(isCounted(flags) ? flags : { ...flags, cells: "1" }, "buck"),
@@ -100,18 +79,18 @@ export async function balance(flags: BalanceFlags): Promise<void> {
   }
   const isExample = isSimulatedBoard(flags.board) && !isCounted(flags);
   const options = await benchOptions(isExample ? { ...flags, soc: "0.9,0.8,0.7,0.6" } : flags, "buck");
-  const optional = (text: string | undefined, ...rest: [Unit, string, number, number, string]): number | undefined =>
-    text === undefined ? undefined : within(text, ...rest);
+  const { untilSoc, duration, logPeriod } = flags;
   const progress = new Progress();
   const request: BalanceRequest = {
     power_W: parsePositive(flags.power ?? "4.5W", "W", "--power"),
     law,
-    estimator: parseEstimator(flags.estimator ?? "blend"),
-    until_soc: optional(flags.untilSoc, "fraction", "--until-soc", 0, 1, "a fraction from 0 to 1"),
-    duration_s: optional(flags.duration, "s", "--duration", 0.1, 366 * 86400, "from 100ms to a year"),
-    delay_s: within(flags.delay ?? "200ms", "s", "--delay", 0, 60, "from 0 to 60s"),
+    estimator: flags.estimator ?? "blend",
+    until_soc: untilSoc === undefined ? undefined : parseFraction(untilSoc, "--until-soc"),
+    duration_s: duration === undefined ? undefined : parseDuration(duration),
+    delay_s: parseWithin(flags.delay ?? "200ms", "s", "--delay", [0, 60], "from 0 to 60s"),
     brokenLinks: (flags.brokenLink ?? []).map((text) => parseLink(text, options.cells.length)),
-    row_s: optional(flags.logPeriod, "s", "--log-period", 0.1, 30, "from 100ms to 30s"),
+    row_s:
+      logPeriod === undefined ? undefined : parseWithin(logPeriod, "s", "--log-period", [0.1, 30], "from 100ms to 30s"),
     calibrationFile: flags.calibration,
     onProgress: (done, left, label) => progress.update(done, left, label),
   };
@@ -125,7 +104,7 @@ export async function balance(flags: BalanceFlags): Promise<void> {
       const state = branches[index] === "live" ? "" : `, ${branches[index]?.replace("-", " ")}`;
       return `Cell ${index + 1} (${options.cells[index]?.name}): estimated SOC ${each.toFixed(4)}${state}`;
     });
-    const spread = (100 * (Math.max(...soc) - Math.min(...soc))).toFixed(2);
+    const spread = (100 * peakToPeak(soc)).toFixed(2);
     return [...cells, `Spread: ${spread} points. The load's power was held within ${percent(load_error)}.`].join("\n");
   });
 }

@@ -19,10 +19,8 @@ function chooseTarget({ target, out }: BuildFlags): Target {
   const targets = Object.keys(TARGETS) as Target[];
   const ending = extname(out ?? "").toLowerCase();
   const implied = targets.find((each) => TARGETS[each].ending === ending);
-  const chosen = targets.find((each) => each === (target?.toLowerCase() ?? implied ?? "wasm"));
-  if (!chosen)
-    throw new InputError(`--target: ${quoted(target ?? "")} is not a target. Give one of ${targets.join(", ")}.`);
-  // Also keeps a slip of the hand from writing over a source file.
+  const chosen = target ?? implied ?? "wasm";
+  // Keeps a slip of the hand from writing over a source file.
   if (out !== undefined && implied !== chosen) {
     throw new InputError(
       `--out: ${quoted(out, 300)} must be a file that ends in ${TARGETS[chosen].ending}, for ${chosen}.`,

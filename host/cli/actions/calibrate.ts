@@ -1,22 +1,21 @@
 import { BranchChannel } from "../../../assembly/balance/layout.ts";
 import type { BenchOptions } from "../../experiments/bench.ts";
-import { calibrateBuck } from "../../experiments/buck/calibrate.ts";
+import { runBoostCalibration } from "../../experiments/boost/calibrate.ts";
+import { runBuckCalibration } from "../../experiments/buck/calibrate.ts";
 import { channelOf, LOAD_CHANNEL } from "../../experiments/buck/setup.ts";
-import { runCalibration } from "../../experiments/eis/calibrate.ts";
 import { runLinearCalibration } from "../../experiments/linear/calibrate.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BoardFlags } from "../options/board.ts";
+import { percent } from "../output/numbers.ts";
 import { Progress } from "../output/progress.ts";
 import { textTable } from "../output/text-table.ts";
 import { benchOptions, conclude } from "../running/drive.ts";
 
-const percent = (value: number): string => `${(100 * value).toFixed(2)} %`;
-
 async function calibrateBoost(options: BenchOptions<BoostRig>, flags: BoardFlags): Promise<void> {
-  const outcome = await runCalibration(options);
+  const outcome = await runBoostCalibration(options);
   await conclude(outcome, flags, () => {
     const { calibration, file } = outcome;
     if (!calibration) return "";
@@ -66,7 +65,7 @@ async function calibrateLinear(options: BenchOptions<LinearRig>, flags: BoardFla
 }
 
 async function calibrateBranches(options: BenchOptions<BuckRig>, flags: BoardFlags): Promise<void> {
-  const outcome = await calibrateBuck(options);
+  const outcome = await runBuckCalibration(options);
   await conclude(outcome, flags, () => {
     const { calibration, file } = outcome;
     if (!calibration) return "";

@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { InputError, messageOf } from "../../common/errors.ts";
 import { characterize, type MeasuredCell } from "../../experiments/balance/characterize.ts";
@@ -6,7 +5,8 @@ import type { RunOutcome } from "../../experiments/recording.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { CharacterizeFlags } from "../commands/characterize.ts";
-import { checkNewFile } from "../output/new-file.ts";
+import { EXIT_STATUS } from "../exit-status.ts";
+import { checkOutput, writeOutput } from "../output/file.ts";
 import { warn } from "../output/print.ts";
 import { Progress } from "../output/progress.ts";
 import { parsePositive } from "../parse/values.ts";
@@ -27,23 +27,21 @@ function cellFile(name: string, measured: MeasuredCell, { limits }: Cell, { simu
   return `${JSON.stringify(file, null, 2)}\n`;
 }
 
+/** One place that fails does not cost the other. */
 function save(path: string, text: string): string[] {
   try {
-    writeFileSync(path, text, { flag: "wx", flush: true });
+    writeOutput(path, text);
     return [path];
   } catch (error) {
-    warn(`${path} was not written: ${messageOf(error)}.`);
+    warn(messageOf(error));
     return [];
   }
 }
 
 export async function characterizeCell(flags: CharacterizeFlags): Promise<void> {
-  if (flags.save !== undefined) checkNewFile(flags.save, "--save");
-  if ((flags.cells ?? "1").trim() !== "1" || (flags.cell?.length ?? 1) > 1) {
-    throw new InputError(
-      "cellrig characterize measures one cell, on the first branch. Give one --cell, and no --cells.",
-    );
-  }
+  if (flags.save !== undefined) checkOutput("--save", flags.save);
+  if ((flags.cell?.length ?? 1) > 1)
+    throw new InputError("cellrig characterize measures one cell, on the first branch. Give one --cell.");
   const options = await benchOptions({ ...flags, cells: "1" }, "buck");
   if (flags.soc === undefined) options.socs = [1];
   const cell = options.cells[0] as Cell;
@@ -71,5 +69,5 @@ export async function characterizeCell(flags: CharacterizeFlags): Promise<void> 
       ...saved.slice(-1).map((path) => `Cell file: ${path}`),
     ].join("\n");
   });
-  if (measured && saved.length < paths.length) process.exitCode = 3;
+  if (measured && saved.length < paths.length) process.exitCode = EXIT_STATUS.faulted;
 }

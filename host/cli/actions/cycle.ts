@@ -3,6 +3,8 @@ import type { StepResult } from "../../experiments/cycle/step-result.ts";
 import { formatDuration } from "../../formats/quantity.ts";
 import { governorSentence } from "../../runs/policy-log.ts";
 import type { CycleFlags } from "../commands/cycle.ts";
+import type { JsonFlag } from "../options/common.ts";
+import { fixed } from "../output/numbers.ts";
 import { Progress } from "../output/progress.ts";
 import { shellWords } from "../output/shell-words.ts";
 import { textTable } from "../output/text-table.ts";
@@ -19,12 +21,12 @@ function stepTable(steps: StepResult[]): string {
       ["Step", ({ step }) => `${step}`],
       ["Cycle", ({ cycle }) => `${cycle}`],
       ["Time", ({ duration_s }) => formatDuration(duration_s)],
-      ["Charge / Ah", ({ charge_Ah }) => charge_Ah.toFixed(4)],
-      ["Energy / Wh", ({ energy_Wh }) => energy_Wh.toFixed(4)],
-      ["End / V", ({ end_V }) => end_V.toFixed(4)],
-      ["End / A", ({ end_A }) => end_A.toFixed(3)],
+      ["Charge / Ah", ({ charge_Ah }) => fixed(charge_Ah, 4)],
+      ["Energy / Wh", ({ energy_Wh }) => fixed(energy_Wh, 4)],
+      ["End / V", ({ end_V }) => fixed(end_V, 4)],
+      ["End / A", ({ end_A }) => fixed(end_A, 3)],
       ["Ended by", ({ ended_by }) => ended_by],
-      ["", ({ text }) => text.replace(/\p{Cc}/gu, " ")],
+      ["", ({ text }) => text],
     ],
     2,
   );
@@ -42,9 +44,9 @@ export async function cycle(file: string | undefined, flags: CycleFlags): Promis
   await concludeCycle(outcome, flags);
 }
 
-export async function concludeCycle(outcome: CycleOutcome, { json }: Pick<CycleFlags, "json">): Promise<void> {
-  await conclude(outcome, { json, board: "" }, () => {
-    const socs = `Estimated SOC: from ${outcome.start_soc.toFixed(3)} to ${outcome.end_soc.toFixed(3)}.`;
+export async function concludeCycle(outcome: CycleOutcome, flags: JsonFlag): Promise<void> {
+  await conclude(outcome, flags, () => {
+    const socs = `Estimated SOC: from ${fixed(outcome.start_soc, 3)} to ${fixed(outcome.end_soc, 3)}.`;
     const governor = outcome.policy ? `\n${governorSentence(outcome.policy.actions, outcome.policy.governor)}` : "";
     return outcome.steps.length > 0 ? `${stepTable(outcome.steps)}\n${socs}${governor}` : "";
   });

@@ -6,6 +6,7 @@ import { DEFAULT_PARENT } from "../../runs/new-folder.ts";
 import { isLoopback, tokenToUse } from "../../ui/dashboard/guard.ts";
 import { type DashboardOptions, startDashboard } from "../../ui/dashboard/server.ts";
 import type { DashboardFlags } from "../commands/dashboard.ts";
+import { EXIT_STATUS } from "../exit-status.ts";
 import { printJson, warn } from "../output/print.ts";
 import { parseInteger } from "../parse/values.ts";
 import { stopSignal } from "../running/stop-signal.ts";
@@ -50,5 +51,5 @@ async function serve(options: DashboardOptions, flags: DashboardFlags): Promise<
   console.error("Ctrl-C ends the dashboard. Runs go on without it.");
   if (!signal.aborted) await once(signal, "abort");
   await served.close();
-  process.exitCode = 130;
+  process.exitCode = EXIT_STATUS.interrupted;
 }

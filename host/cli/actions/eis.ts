@@ -1,11 +1,11 @@
-import { InputError, quoted } from "../../common/errors.ts";
 import { checkFrequency } from "../../experiments/eis/feasibility.ts";
 import { runSweep, type SweepRequest } from "../../experiments/eis/sweep.ts";
 import { parseQuantity } from "../../formats/quantity.ts";
+import { cellTableFile } from "../../runs/layout.ts";
 import type { EisFlags } from "../commands/eis.ts";
 import { Progress } from "../output/progress.ts";
 import { spectrumTable } from "../output/spectrum-table.ts";
-import { parseAssignments, parseInteger, parsePositive } from "../parse/values.ts";
+import { parseAssignments, parseInteger, parsePositive, parseWithin } from "../parse/values.ts";
 import { benchOptions, conclude } from "../running/drive.ts";
 
 const TABLE_ROWS = 13;
@@ -16,11 +16,8 @@ function frequency(text: string, option: string): number {
   return frequency_Hz;
 }
 
-function precision(text: string): number {
-  const value = parseQuantity(text, "fraction", "--precision");
-  if (value >= 1e-4 && value <= 0.1) return value;
-  throw new InputError(`--precision: ${quoted(text)} is beyond its limits. Give from 0.01% to 10%.`);
-}
+const precision = (text: string): number =>
+  parseWithin(text, "fraction", "--precision", [1e-4, 0.1], "from 0.01% to 10%");
 
 export async function eis(flags: EisFlags): Promise<void> {
   const options = await benchOptions(flags, "boost");
@@ -46,7 +43,11 @@ export async function eis(flags: EisFlags): Promise<void> {
         points.length > TABLE_ROWS
           ? points.filter((_, index) => index % every === 0 || index === points.length - 1)
           : points;
-      return `Cell ${cell + 1}, ${shown.length} of ${points.length} points:\n${spectrumTable(shown)}\n`;
+      const count =
+        shown.length < points.length
+          ? `${shown.length} of the ${points.length} points in ${cellTableFile(cell + 1, "spectrum")}`
+          : `${points.length} points`;
+      return `Cell ${cell + 1} (${options.cells[cell]?.name}), ${count}:\n${spectrumTable(shown)}\n`;
     });
     return outcome.spectra[0]?.points.length ? tables.join("\n") : "";
   });

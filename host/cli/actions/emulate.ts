@@ -1,23 +1,19 @@
-import { InputError, quoted } from "../../common/errors.ts";
-import { likelyMeant } from "../../formats/schema-message.ts";
 import { SerialTransport } from "../../link/serial.ts";
 import { serve } from "../../runner/serve.ts";
 import { simulate } from "../../runner/simulate.ts";
 import { isSimulatedBoard, SIMULATED_BOARDS } from "../../runner/simulated-boards.ts";
 import { firmwareFor } from "../../toolchain/image.ts";
 import type { EmulateFlags } from "../commands/emulate.ts";
+import { EXIT_STATUS } from "../exit-status.ts";
 import { warn } from "../output/print.ts";
+import { notAChoice } from "../parse/choice.ts";
 import { rigOptions } from "../parse/rig-options.ts";
 import { stopSignal } from "../running/stop-signal.ts";
 
 export async function emulate(flags: EmulateFlags): Promise<void> {
   const { board, port } = flags;
-  if (!isSimulatedBoard(board)) {
-    const names = Object.keys(SIMULATED_BOARDS);
-    throw new InputError(
-      `--board: ${quoted(board)} is not a simulated board. Give ${likelyMeant(board, names) ?? names.join(" or ")}; the device goes in --port.`,
-    );
-  }
+  if (!isSimulatedBoard(board))
+    throw notAChoice(board, "--board", "a simulated board (a device goes in --port)", Object.keys(SIMULATED_BOARDS));
   const options = await rigOptions(flags, warn);
   const simulation = simulate({
     ...options,
@@ -38,7 +34,7 @@ export async function emulate(flags: EmulateFlags): Promise<void> {
   try {
     log(`ready on ${port}: ${SIMULATED_BOARDS[board]} with a simulated rig. Ctrl-C stops it.`);
     await serve(simulation, line, signal, () => log(`lost ${port}`));
-    process.exitCode = 130;
+    process.exitCode = EXIT_STATUS.interrupted;
   } finally {
     await line.close();
   }

@@ -1,15 +1,15 @@
-import { existsSync, statSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import { MOST_FITTED_PAIRS } from "../../analysis/identify/circuit.ts";
 import type { Estimate, Identification, Score } from "../../analysis/identify/result.ts";
-import { InputError, messageOf, quoted } from "../../common/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { identify } from "../../experiments/identify/identify.ts";
 import { loadCell } from "../../experiments/load-cell.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { identificationReport } from "../../ui/reports/identification.ts";
 import type { IdentifyFlags } from "../commands/identify.ts";
-import { checkNewFile } from "../output/new-file.ts";
+import { checkOutput, identityOf, writeOutput } from "../output/file.ts";
 import { printJson, warn } from "../output/print.ts";
 import { textTable } from "../output/text-table.ts";
 import { parseInteger, parseSocs } from "../parse/values.ts";
@@ -17,19 +17,11 @@ import { parseInteger, parseSocs } from "../parse/values.ts";
 /** Of each end of the ranking, in the terminal. */
 const SHOWN = 5;
 
-function identityOf(path: string): string {
-  const stats = existsSync(path) ? statSync(path, { bigint: true }) : undefined;
-  return stats ? `${stats.dev}:${stats.ino}` : path;
-}
-
-function checkFiles(logs: string[], outputs: string[]): void {
+function checkDistinct(logs: string[]): void {
   const identities = logs.map(identityOf);
   const twice = logs.find((_, at) => identities.indexOf(identities[at] ?? "") < at);
   if (twice !== undefined)
     throw new InputError(`${twice} is given twice. Give each log once, to fit or to --validate.`);
-  const lost = outputs.find((path) => identities.includes(identityOf(path)));
-  if (lost !== undefined)
-    throw new InputError(`--out: this would replace the log ${quoted(lost, 200)}. Give another name.`);
 }
 
 function reportPath({ out, force }: IdentifyFlags): string {
@@ -37,14 +29,6 @@ function reportPath({ out, force }: IdentifyFlags): string {
   for (let count = 1; ; count++) {
     const path = `${stem}${count > 1 ? `-${count}` : ""}.html`;
     if (force || !existsSync(path)) return path;
-  }
-}
-
-function save(path: string, text: string, force = false): void {
-  try {
-    writeFileSync(path, text, { flag: force ? "w" : "wx", flush: true });
-  } catch (error) {
-    throw new InputError(`--out: cannot write ${quoted(path, 200)}: ${messageOf(error)}. Give another name.`);
   }
 }
 
@@ -84,13 +68,10 @@ function summary({ files, parameters }: Identification, cell: Cell): string {
 }
 
 export function identifyCell(files: string[], flags: IdentifyFlags): void {
-  const { model, out, validate = [], columns, force } = flags;
-  checkNewFile(out, "--out", {
-    mayExist: force,
-    remedy: force ? undefined : "Give a new file's name, or --force to replace a file",
-  });
-  const report = reportPath(flags);
-  checkFiles([...files, ...validate], [out, report]);
+  const { model, out, validate = [], columns, force = false } = flags;
+  const [logs, report] = [[...files, ...validate], reportPath(flags)];
+  for (const path of [out, report]) checkOutput("--out", path, { force, others: logs });
+  checkDistinct(logs);
   if (model === "ecm" && flags.cell !== undefined) {
     throw new InputError(
       "--cell: the circuit is fitted from the logs alone. Leave it out, or add --model thermal or dfn.",
@@ -109,11 +90,11 @@ export function identifyCell(files: string[], flags: IdentifyFlags): void {
   const fit = flags.fit?.flatMap((names) => names.split(/[,\s]+/).filter(Boolean));
   const request = { model, name: parse(out).name, files, validate, given, fit, soc, columns, pairs };
   const { result, cell, text } = identify(request, warn);
-  save(out, text, force);
-  save(report, identificationReport(result), force);
+  writeOutput(out, text, force);
+  writeOutput(report, identificationReport(result), force);
   if (flags.json) {
     const scores = result.files.map(({ traces, ...score }) => score);
-    printJson({ ...result, cell: out, report, capacity_Ah: cell.capacity_Ah, files: scores });
+    printJson({ ...result, file: out, report, capacity_Ah: cell.capacity_Ah, files: scores });
   } else {
     console.log(`${summary(result, cell)}\nCell file: ${out}\nReport: ${report}`);
   }

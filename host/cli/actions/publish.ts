@@ -1,9 +1,10 @@
 import { once } from "node:events";
-import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { BoardError, InputError } from "../../common/errors.ts";
+import { isFolder } from "../../common/file-status.ts";
 import { DEEPEST, findOwnRuns } from "../../remote/find-runs.ts";
-import type { MqttFlags } from "../options/mqtt.ts";
+import type { PublishFlags } from "../commands/publish.ts";
+import { EXIT_STATUS } from "../exit-status.ts";
 import { printJson, warn } from "../output/print.ts";
 import { startPublisher } from "../running/mqtt.ts";
 import { stopSignal } from "../running/stop-signal.ts";
@@ -11,16 +12,7 @@ import { stopSignal } from "../running/stop-signal.ts";
 const PATIENCE_ms = 15_000;
 const AFTER_SIGNAL_ms = 3000;
 
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
-
-export async function publishAction(folder: string, flags: MqttFlags & { watch?: true; json?: true }): Promise<void> {
-  if (flags.mqtt === undefined) throw new InputError("There is no default broker. Add --mqtt mqtt://HOST.");
+export async function publish(folder: string, flags: PublishFlags): Promise<void> {
   if (!isFolder(folder)) throw new InputError(`${folder} is not a folder. Give a run, or a folder of runs.`);
   let found = new Set(findOwnRuns(resolve(folder)));
   if (found.size === 0 && !flags.watch) {
@@ -44,7 +36,7 @@ export async function publishAction(folder: string, flags: MqttFlags & { watch?:
     await once(signal, "abort");
   }
   const isSent = await publisher.finish(PATIENCE_ms, flags.watch ? AbortSignal.timeout(AFTER_SIGNAL_ms) : signal);
-  if (signal.aborted) process.exitCode = 130;
+  if (signal.aborted) process.exitCode = EXIT_STATUS.interrupted;
   else if (!isSent) {
     const problem = connection.problem ?? `The broker at ${connection.broker.address} does not answer. Check it.`;
     throw publisher.hasBeenHeard ? new BoardError(`Not all was sent. ${problem}`) : new InputError(problem);

@@ -1,23 +1,11 @@
-import { InputError, quoted } from "../../common/errors.ts";
 import { runKernel } from "../../experiments/kernel-run/run.ts";
-import { parseQuantity } from "../../formats/quantity.ts";
 import type { RunFlags } from "../commands/run.ts";
 import { Progress } from "../output/progress.ts";
-import { parseAssignments } from "../parse/values.ts";
+import { parseAssignments, parseDuration } from "../parse/values.ts";
 import { benchOptions, conclude } from "../running/drive.ts";
 
-/** One row of the cell's log. */
-const SHORTEST_S = 0.1;
-const LONGEST_S = 366 * 86400;
-
 export async function run(flags: RunFlags): Promise<void> {
-  if (flags.kernel === undefined) {
-    throw new InputError("--kernel is missing. Give your kernel's .ts or .wasm file; `cellrig new` starts one.");
-  }
-  const duration_s = parseQuantity(flags.duration, "s", "--duration");
-  if (duration_s < SHORTEST_S || duration_s > LONGEST_S) {
-    throw new InputError(`--duration: ${quoted(flags.duration)} is beyond its limits. Give from 100ms to a year.`);
-  }
+  const duration_s = parseDuration(flags.duration);
   const parameters = parseAssignments(flags.set);
   const options = await benchOptions(flags);
   const progress = new Progress();

@@ -1,29 +1,23 @@
-import { InputError, quoted } from "../../common/errors.ts";
+import { InputError } from "../../common/errors.ts";
 import { loadCell } from "../../experiments/load-cell.ts";
 import { replay } from "../../experiments/simulate/replay.ts";
 import { PROFILE_KEYS, STEP_KEYS } from "../../experiments/simulate/rows.ts";
 import { simulateSteps } from "../../experiments/simulate/steps.ts";
 import { readProtocol } from "../../formats/protocol.ts";
-import { parseQuantity } from "../../formats/quantity.ts";
 import { openModel } from "../../runner/model.ts";
 import type { SimulateFlags } from "../commands/simulate.ts";
 import { warn } from "../output/print.ts";
 import { printCsv } from "../output/print-csv.ts";
-import { parseInteger, parseSocs } from "../parse/values.ts";
+import { parseRepeat, parseSocs, parseWithin } from "../parse/values.ts";
 
-function parseAmbient(text: string): number {
-  const ambient_degC = parseQuantity(text, "degC", "--ambient");
-  if (ambient_degC >= -60 && ambient_degC <= 150) return ambient_degC;
-  throw new InputError(
-    `--ambient: ${quoted(text)} is beyond its limits. Give from -60 to 150 °C, or kelvins with a K.`,
-  );
-}
+const parseAmbient = (text: string): number =>
+  parseWithin(text, "degC", "--ambient", [-60, 150], "from -60 to 150 °C, or kelvins with a K");
 
 export async function simulate(file: string | undefined, flags: SimulateFlags): Promise<void> {
   const { step: steps, profile, profileSign, columns } = flags;
   const [soc = 1] = parseSocs(flags.soc, 1);
   const ambient_degC = flags.ambient === undefined ? undefined : parseAmbient(flags.ambient);
-  const repeat = parseInteger(flags.repeat ?? "1", "--repeat", 1, 1e6);
+  const repeat = parseRepeat(flags.repeat);
   const cell = loadCell(flags.cell, soc, warn);
   const protocol = readProtocol({ file, steps, profile, profileSign, columns, repeat }, cell.capacity_Ah, warn);
   const model = openModel(cell, soc, ambient_degC);

@@ -1,12 +1,13 @@
-import type { Command } from "commander";
-import { type BoardFlags, collect, withBoardOptions } from "../options/board.ts";
+import type { CellrigCommand } from "../command.ts";
+import { type BoardFlags, RIG_HELP, withBoardOptions } from "../options/board.ts";
+import { calibrationOption, choiceOption, collect } from "../options/common.ts";
 
 export interface BalanceFlags extends BoardFlags {
   power?: string;
   law?: string;
   untilSoc?: string;
   duration?: string;
-  estimator?: string;
+  estimator?: "blend" | "table";
   delay?: string;
   brokenLink?: string[];
   logPeriod?: string;
@@ -15,7 +16,7 @@ export interface BalanceFlags extends BoardFlags {
   calibration?: string;
 }
 
-export function addBalanceCommand(program: Command): void {
+export function addBalanceCommand(program: CellrigCommand): void {
   withBoardOptions(
     program
       .command("balance")
@@ -24,17 +25,25 @@ export function addBalanceCommand(program: Command): void {
       .option("--law <name|file>", "proportional, fast, consensus, or a .ts file of your own (default: fast)")
       .option("--until-soc <fraction>", "stop at this mean SOC (default: 0.2, or as low as the load can be held)")
       .option("--duration <time>", "stop after this long, if that comes first")
-      .option("--estimator <name>", "blend, or table for the OCV table alone (default: blend)")
+      .addOption(
+        choiceOption(
+          "--estimator <name>",
+          "the OCV table blended with the charge count, or alone (default: blend)",
+          "an estimator",
+          ["blend", "table"],
+        ),
+      )
       .option("--delay <time>", "of a message between neighbours, up to 60s (default: 200ms)")
       .option("--broken-link <a-b>", "neighbours that cannot hear each other, such as 4-1; repeatable", collect)
       .option("--log-period <time>", "between rows, from 100ms to 30s (default: by the length of the run)")
       .option("--voltage <levels>", "step the load through these voltages instead, such as 0.5,1,1.5,2")
       .option("--dwell <time>", "at each of those voltages (default: 1s)")
-      .option("--calibration <file>", "a calibration file, in place of the stored one"),
+      .addOption(calibrationOption()),
+    RIG_HELP.buck,
   )
-    .addHelpText(
-      "after",
-      "\nExample:\n  cellrig balance --soc 0.9,0.8,0.7,0.6 --power 4.5W --law fast --until-soc 0.45",
+    .examples(
+      'cellrig balance --soc "0.9,0.8,0.7,0.6" --power 4.5W --law fast --duration 10min',
+      'cellrig balance --voltage "0.5,1,1.5,2"',
     )
     .action(async (flags: BalanceFlags) => (await import("../actions/balance.ts")).balance(flags));
 }

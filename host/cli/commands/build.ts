@@ -1,22 +1,27 @@
-import type { Command } from "commander";
-import { collect } from "../options/board.ts";
+import type { Target } from "../../toolchain/targets.ts";
+import type { CellrigCommand } from "../command.ts";
+import { choiceOption, collect, type JsonFlag, jsonOption } from "../options/common.ts";
 
-export interface BuildFlags {
-  target?: string;
+export interface BuildFlags extends JsonFlag {
+  target?: Target;
   out?: string;
   rig?: string;
   set?: string[];
-  json?: true;
 }
 
-export function addBuildCommand(program: Command): void {
+export function addBuildCommand(program: CellrigCommand): void {
   program
     .command("build")
+    .summary("Build a kernel, and measure its step for a board")
     .description("Build a kernel, and for a board measure its step in simulation")
-    .argument("<kernel>", "a built-in kernel's name, or a .ts or .wasm file")
-    .option(
-      "--target <wasm|pico|pru>",
-      "a .wasm file, a Pico's .uf2, or a BeagleBone's two .elf files (default: by --out's ending, or wasm)",
+    .argument("<kernel>", "a built-in kernel (eis, cycler, balance or policy), or a .ts or .wasm file")
+    .addOption(
+      choiceOption(
+        "--target <name>",
+        "a .wasm file, a Pico's .uf2, or a BeagleBone's two .elf files (default: by --out's ending, or wasm)",
+        "a target",
+        ["wasm", "pico", "pru"],
+      ),
     )
     .option("--out <file>", "where to write it (default: the kernel's name, here)")
     .option(
@@ -24,7 +29,7 @@ export function addBuildCommand(program: Command): void {
       "the simulated rig to measure it on (default: a built-in kernel's own, or the board's boost rig)",
     )
     .option("--set <name=value>", "set a parameter of the kernel while it is measured; repeatable", collect)
-    .option("--json", "print the result as JSON")
-    .addHelpText("after", "\nExample:\n  cellrig build my/kernel.ts --target pico")
+    .addOption(jsonOption())
+    .examples("cellrig build eis", "cellrig new my", "cellrig build my/kernel.ts --target pico")
     .action(async (source: string, flags: BuildFlags) => (await import("../actions/build.ts")).build(source, flags));
 }

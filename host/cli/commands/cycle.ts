@@ -1,5 +1,6 @@
-import type { Command } from "commander";
-import { type BoardFlags, collect, withBoardOptions } from "../options/board.ts";
+import type { CellrigCommand } from "../command.ts";
+import { type BoardFlags, RIG_HELP, withBoardOptions } from "../options/board.ts";
+import { calibrationOption, collect } from "../options/common.ts";
 
 export interface CycleFlags extends BoardFlags {
   step?: string[];
@@ -16,10 +17,11 @@ export interface CycleFlags extends BoardFlags {
   calibration?: string;
 }
 
-export function addCycleCommand(program: Command): void {
+export function addCycleCommand(program: CellrigCommand): void {
   withBoardOptions(
     program
       .command("cycle")
+      .summary("Charge and discharge by a protocol or a controller")
       .description("Charge and discharge a cell by a protocol, a profile, your own controller or a trained policy")
       .argument("[protocol]", "a text file with one step a line")
       .option("--step <text>", 'a step, such as "Charge at 1C until 4.2 V"; repeatable', collect)
@@ -32,11 +34,12 @@ export function addCycleCommand(program: Command): void {
       .option("--period <time>", "how often the controller is asked, from 20ms (default: 1s, or the policy's own)")
       .option("--until-soc <fraction>", "end the run at this estimated SOC (default: a policy's own)")
       .option("--duration <time>", "end the run after this long")
-      .option("--calibration <file>", "a calibration file, in place of the stored one"),
+      .addOption(calibrationOption()),
+    RIG_HELP.linear,
   )
-    .addHelpText(
-      "after",
-      '\nExamples:\n  cellrig cycle --soc 0.2 --step "Charge at 1C until 4.2 V" --step "Hold at 4.2 V until C/50"\n  cellrig cycle --policy fast-charge',
+    .examples(
+      'cellrig cycle --soc 0.2 --step "Charge at 1C until 4.2 V" --step "Hold at 4.2 V until C/50"',
+      "cellrig cycle --policy fast-charge",
     )
     .action(async (file: string | undefined, flags: CycleFlags) =>
       (await import("../actions/cycle.ts")).cycle(file, flags),

@@ -1,5 +1,6 @@
-import type { Command } from "commander";
-import { type BoardFlags, collect, withBoardOptions } from "../options/board.ts";
+import type { CellrigCommand } from "../command.ts";
+import { type BoardFlags, RIG_HELP, withBoardOptions } from "../options/board.ts";
+import { calibrationOption, collect } from "../options/common.ts";
 
 export interface EisFlags extends BoardFlags {
   from: string;
@@ -12,7 +13,7 @@ export interface EisFlags extends BoardFlags {
   set?: string[];
 }
 
-export function addEisCommand(program: Command): void {
+export function addEisCommand(program: CellrigCommand): void {
   withBoardOptions(
     program
       .command("eis")
@@ -23,9 +24,10 @@ export function addEisCommand(program: Command): void {
       .option("--discharge <current>", "the DC bias, in amperes or as a C-rate", "1.68A")
       .option("--amplitude <current>", "the sine's peak", "50mA")
       .option("--precision <fraction>", "the uncertainty to integrate each point to (default: the rig's)")
-      .option("--calibration <file>", "a calibration file, in place of the stored one")
+      .addOption(calibrationOption())
       .option("--set <name=value>", "set a parameter of your own kernel; repeatable", collect),
+    RIG_HELP.boost,
   )
-    .addHelpText("after", "\nExample:\n  cellrig eis --from 1Hz --to 1kHz --cell my-cell.json --soc 0.5")
+    .examples("cellrig eis --from 10Hz --to 1kHz", "cellrig eis --from 100Hz --cell my-cell.json --soc 0.5 --out sweep")
     .action(async (flags: EisFlags) => (await import("../actions/eis.ts")).eis(flags));
 }

@@ -1,24 +1,19 @@
-import type { Command } from "commander";
-import { type RigFlags, withRigOptions } from "../options/board.ts";
+import type { CellrigCommand } from "../command.ts";
+import { RIG_HELP, type RigFlags, withRigOptions } from "../options/board.ts";
 
 export interface EmulateFlags extends RigFlags {
   port: string;
 }
 
-export function addEmulateCommand(program: Command): void {
+export function addEmulateCommand(program: CellrigCommand): void {
   withRigOptions(
     program
       .command("emulate")
+      .summary("Serve a simulated board on a serial device")
       .description("Serve a simulated board on a serial device, in real time")
       .requiredOption("--port <path>", "the device, such as one end of a pair of pseudo-terminals"),
+    RIG_HELP.any,
   )
-    .addHelpText(
-      "after",
-      `
-Example:
-  socat pty,raw,echo=0,link=board-end pty,raw,echo=0,link=host-end &
-  cellrig emulate --port ./board-end --soc 0.5 &
-  cellrig eis --board ./host-end --from 100Hz`,
-    )
+    .examples("cellrig emulate --port /dev/ttyUSB0 --soc 0.5")
     .action(async (flags: EmulateFlags) => (await import("../actions/emulate.ts")).emulate(flags));
 }

@@ -1,8 +1,7 @@
-import { type Command, Option } from "commander";
-import { collect } from "../options/board.ts";
-import { columnsOption } from "../options/columns.ts";
+import type { CellrigCommand } from "../command.ts";
+import { choiceOption, collect, columnsOption, forceOption, type JsonFlag, jsonOption } from "../options/common.ts";
 
-export interface IdentifyFlags {
+export interface IdentifyFlags extends JsonFlag {
   model: "ecm" | "thermal" | "dfn";
   out: string;
   cell?: string;
@@ -12,15 +11,15 @@ export interface IdentifyFlags {
   soc?: string;
   columns?: string;
   force?: true;
-  json?: true;
 }
 
-export function addIdentifyCommand(program: Command): void {
+export function addIdentifyCommand(program: CellrigCommand): void {
   program
     .command("identify")
+    .summary("Fit a cell model to cyclers' logs")
     .description("Fit a cell model to cyclers' logs, and write it as a cell file with a report")
     .argument("<files...>", "logs of one cell, in any order")
-    .addOption(new Option("--model <kind>", "what to fit").choices(["ecm", "thermal", "dfn"]).default("ecm"))
+    .addOption(choiceOption("--model <kind>", "what to fit", "a model", ["ecm", "thermal", "dfn"]).default("ecm"))
     .requiredOption("--out <file>", "the cell file to write; the report goes beside it")
     .option(
       "--cell <name|file>",
@@ -31,12 +30,9 @@ export function addIdentifyCommand(program: Command): void {
     .option("--validate <file>", "a log to score and not to fit; repeatable", collect)
     .option("--soc <fraction>", "where held-out logs start, and all logs of a given --cell (default: found)")
     .addOption(columnsOption("time/min,-current/mA,voltage/V", "Strom=current/A"))
-    .option("--force", "replace the cell file and its report if they exist")
-    .option("--json", "print the result as JSON")
-    .addHelpText(
-      "after",
-      "\nExample:\n  cellrig identify c20.csv pulses.csv us06.csv --validate udds.csv --out cell.json",
-    )
+    .addOption(forceOption("the cell file and its report if they exist"))
+    .addOption(jsonOption())
+    .examples("cellrig identify c20.csv pulses.csv us06.csv --validate udds.csv --out cell.json")
     .action(async (files: string[], flags: IdentifyFlags) =>
       (await import("../actions/identify.ts")).identifyCell(files, flags),
     );

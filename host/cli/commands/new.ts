@@ -1,29 +1,24 @@
-import { join } from "node:path";
-import { type Command, Option } from "commander";
-import { printJson } from "../output/print.ts";
-import { shellWords } from "../output/shell-words.ts";
+import type { CellrigCommand } from "../command.ts";
+import { choiceOption, type JsonFlag, jsonOption } from "../options/common.ts";
 
-/** Each is a folder under examples/, with the command that runs its kernel. */
-const KINDS: Record<string, string[]> = { sweep: ["eis", "--from", "10Hz"], plain: ["run", "--duration", "10s"] };
+export interface NewFlags extends JsonFlag {
+  kind: "sweep" | "plain";
+}
 
-export function addNewCommand(program: Command): void {
+export function addNewCommand(program: CellrigCommand): void {
   program
     .command("new")
     .description("Start a kernel project, with tests that pass")
-    .argument("<dir>", "the project's folder")
+    .argument("<folder>", "the project's folder")
     .addOption(
-      new Option("--kind <kind>", "sweep, for cellrig eis; or plain, a constant current for cellrig run")
-        .choices(Object.keys(KINDS))
-        .default("sweep"),
+      choiceOption(
+        "--kind <kind>",
+        "a sweep for cellrig eis, or a constant current for cellrig run",
+        "a kind of project",
+        ["sweep", "plain"],
+      ).default("sweep"),
     )
-    .option("--json", "print the result as JSON")
-    .action(async (folder: string, { kind, json }: { kind: string; json?: true }) => {
-      const files = (await import("../../toolchain/new-project.ts")).newProject(folder, kind);
-      if (json) return printJson({ folder, kind, files });
-      const next = [
-        ["test", folder],
-        [...(KINDS[kind] ?? []), "--kernel", join(folder, "kernel.ts")],
-      ].map((words) => `  cellrig ${shellWords(words)}`);
-      console.log([...files.map((file) => `Wrote ${file}`), "", "Next:", ...next].join("\n"));
-    });
+    .addOption(jsonOption())
+    .examples("cellrig new my --kind plain", "cellrig test my")
+    .action(async (folder: string, flags: NewFlags) => (await import("../actions/new.ts")).startProject(folder, flags));
 }

@@ -1,16 +1,12 @@
-import type { Command } from "commander";
-import { printJson, warn } from "../output/print.ts";
+import type { CellrigCommand } from "../command.ts";
+import { type JsonFlag, jsonOption } from "../options/common.ts";
 
-export function addReportCommand(program: Command): void {
+export function addReportCommand(program: CellrigCommand): void {
   program
     .command("report")
     .description("Rebuild report.html from a run folder, finished or not")
     .argument("<run>", "the run folder")
-    .option("--json", "print the result as JSON")
-    .action(async (run: string, options: { json?: true }) => {
-      const { writeReport } = await import("../../ui/reports/run.ts");
-      const report = await writeReport(run, warn);
-      if (options.json) printJson({ run, report });
-      else console.log(report);
-    });
+    .addOption(jsonOption())
+    .examples("cellrig report runs/2026-03-01_14-05-09_eis")
+    .action(async (run: string, flags: JsonFlag) => (await import("../actions/report.ts")).report(run, flags));
 }

@@ -1,6 +1,5 @@
-import type { Command } from "commander";
-import { collect } from "../options/board.ts";
-import { columnsOption } from "../options/columns.ts";
+import type { CellrigCommand } from "../command.ts";
+import { collect, columnsOption } from "../options/common.ts";
 
 export interface SimulateFlags {
   cell: string;
@@ -14,9 +13,10 @@ export interface SimulateFlags {
   ambient?: string;
 }
 
-export function addSimulateCommand(program: Command): void {
+export function addSimulateCommand(program: CellrigCommand): void {
   program
     .command("simulate")
+    .summary("Run a cell's model alone, with no board")
     .description("Run a cell's model alone, with no board, and print Battery Data Format CSV")
     .argument("[protocol]", "a text file with one step a line")
     .option("--cell <name|file>", "a built-in cell or a file", "panasonic-18650pf")
@@ -28,7 +28,10 @@ export function addSimulateCommand(program: Command): void {
     .option("--repeat <count>", "how many times to run the whole protocol")
     .option("--soc <fraction>", "the starting SOC, at rest", "1")
     .option("--ambient <temperature>", "of the air, and of the cell at the start (default: the cell file's, or 25degC)")
-    .addHelpText("after", '\nExample:\n  cellrig simulate --step "Discharge at 1C until 3 V" --step "Rest for 1 hour"')
+    .examples(
+      'cellrig simulate --step "Discharge at 1C until 3 V" --step "Rest for 1 hour"',
+      "cellrig simulate --cell my-cell.json --profile cell.078",
+    )
     .action(async (file: string | undefined, flags: SimulateFlags) =>
       (await import("../actions/simulate.ts")).simulate(file, flags),
     );

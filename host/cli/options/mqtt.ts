@@ -1,4 +1,4 @@
-// This file loads at start-up, so it only declares. The MQTT library loads only for --mqtt.
+// The MQTT library loads only for --mqtt.
 import type { Command } from "commander";
 import { InputError } from "../../common/errors.ts";
 
@@ -16,9 +16,10 @@ const DEPENDENTS = { mqttCa: "--mqtt-ca", bench: "--bench", allowRemoteStop: "--
 
 let finish: (() => Promise<void>) | undefined;
 
-export function withBrokerOptions(command: Command, purpose = "also show every bench on this broker"): Command {
+export function withBrokerOptions<C extends Command>(command: C, purpose: string, need?: "required"): C {
+  const url = command.createOption("--mqtt <url>", `${purpose}: mqtt://HOST[:PORT], or mqtts:// for TLS`);
   return command
-    .option("--mqtt <url>", `${purpose}: mqtt://HOST[:PORT], or mqtts:// for TLS`)
+    .addOption(url.makeOptionMandatory(need === "required"))
     .option("--mqtt-ca <file>", "the certificate of the broker's private authority")
     .hook("preAction", () => {
       const flags = command.opts();
@@ -27,14 +28,14 @@ export function withBrokerOptions(command: Command, purpose = "also show every b
     });
 }
 
-export function withBenchOptions(command: Command): Command {
-  return withBrokerOptions(command, "publish to this broker")
+export function withBenchOptions<C extends Command>(command: C, need?: "required"): C {
+  return withBrokerOptions(command, "publish to this broker", need)
     .option("--bench <name>", "this computer's name on the broker (default: its host name)")
     .option("--allow-remote-stop", "let anyone who can write to the broker stop a run");
 }
 
 /** Publishes every run that the command creates or resumes. */
-export function withMqttOptions(command: Command): Command {
+export function withMqttOptions<C extends Command>(command: C): C {
   return withBenchOptions(command).hook("preAction", async () => {
     const flags = command.opts<MqttFlags>();
     if (flags.mqtt !== undefined) finish = (await import("../running/mqtt.ts")).publishOwnRuns(flags);

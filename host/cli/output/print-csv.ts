@@ -1,4 +1,3 @@
-import { BoardError } from "../../common/errors.ts";
 import { type Column, LABEL } from "../../formats/bdf.ts";
 
 const BATCH_B = 1 << 16;
@@ -35,20 +34,13 @@ function putNumber(bytes: Buffer, start: number, value: number): number {
   return at;
 }
 
-/** False once nobody reads, as after `| head`. It returns when the reader has taken the bytes. */
+/** False once it fails, as after `| head`; main.ts reports the error. It returns when the reader has taken the bytes. */
 function write(bytes: Buffer): Promise<boolean> {
-  return new Promise((settle, fail) =>
-    process.stdout.write(bytes, (error) => {
-      if (!error || (error as NodeJS.ErrnoException).code === "EPIPE") settle(!error);
-      else fail(new BoardError(`Standard output cannot be written (${error.message}). Is the disk full?`));
-    }),
-  );
+  return new Promise((settle) => process.stdout.write(bytes, (error) => settle(!error)));
 }
 
 /** BDF CSV on standard output, no faster than it is read. NaN is an empty cell. */
 export async function printCsv<K extends Column>(keys: readonly K[], rows: Iterable<Record<K, number>>): Promise<void> {
-  // Each write hears of its own error; with no listener, the stream would also throw it.
-  process.stdout.on("error", () => {});
   const bytes = Buffer.alloc(BATCH_B + SPARE_B);
   let end = bytes.write(`${keys.map((key) => LABEL[key]).join(",")}\n`);
   for (const row of rows) {

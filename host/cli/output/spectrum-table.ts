@@ -1,5 +1,6 @@
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import { percent } from "./numbers.ts";
 import { type TextColumn, textTable } from "./text-table.ts";
 
 const magnitude = (point: MeasuredPoint) => Math.hypot(point.re_ohm, point.im_ohm);
@@ -18,7 +19,7 @@ export function spectrumTable(points: MeasuredPoint[]): string {
     [`σ / ${unit}`, (point) => ohms(point.sigma_ohm)],
     ["Phase / °", (point) => ((Math.atan2(point.im_ohm, point.re_ohm) * 180) / Math.PI).toFixed(2)],
     ["Amplitude", (point) => formatQuantity(point.amplitude_A, "A")],
-    ["Distortion", (point) => `${(100 * point.distortion).toFixed(1)} %`],
+    ["Distortion", (point) => percent(point.distortion, 1)],
   ];
   return textTable(points, columns);
 }

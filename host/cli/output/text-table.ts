@@ -4,7 +4,7 @@ export type TextColumn<T> = [heading: string, format: (item: T) => string];
 export function textTable<T>(items: T[], columns: TextColumn<T>[], left = 0): string {
   const lines = Array<string>(items.length + 1).fill("");
   for (const [index, [heading, format]] of columns.entries()) {
-    const cells = [heading, ...items.map(format)];
+    const cells = [heading, ...items.map((item) => format(item).replace(/\p{Cc}/gu, " "))];
     const width = Math.max(...cells.map((cell) => cell.length));
     const pad = index < columns.length - left ? "padStart" : "padEnd";
     for (const [row, cell] of cells.entries()) lines[row] += `  ${cell[pad](width)}`;

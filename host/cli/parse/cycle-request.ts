@@ -10,7 +10,7 @@ import { readProtocol } from "../../formats/protocol.ts";
 import { parseQuantity } from "../../formats/quantity.ts";
 import type { CycleFlags } from "../commands/cycle.ts";
 
-import { parseInteger } from "./values.ts";
+import { parseRepeat } from "./values.ts";
 
 type Flags = Omit<CycleFlags, "controller"> & { controller?: string | Controller };
 type Program = Pick<CycleRequest, "program" | "settings">;
@@ -21,7 +21,7 @@ function protocolOf(file: string | undefined, flags: Flags, { cells, warn }: Ben
   const { step: steps, profile, profileSign, period, duration, untilSoc } = flags;
   if (period !== undefined)
     warn('--period applies to a controller alone. A step sets its own, with "(10 second period)".');
-  const repeat = parseInteger(flags.repeat ?? "1", "--repeat", 1, 1e6);
+  const repeat = parseRepeat(flags.repeat);
   const source = { file, steps, profile, profileSign, repeat, openEnded: (duration ?? untilSoc) !== undefined };
   const program = readProtocol(source, cells[0]?.capacity_Ah ?? 0, warn);
   const texts = program.distinct.slice(0, MOST_STEPS_KEPT).map(({ text }) => text);

@@ -1,4 +1,5 @@
 // From the options that describe a rig and its cells to their values.
+
 import { existsSync, readdirSync } from "node:fs";
 import { InputError, quoted } from "../../common/errors.ts";
 import { packagePath } from "../../common/package-path.ts";
@@ -6,13 +7,13 @@ import { type BenchOptions, boardKind } from "../../experiments/bench.ts";
 import { loadCell } from "../../experiments/load-cell.ts";
 import { factsOf } from "../../experiments/rig-kinds.ts";
 import { loadRig, type Rig, type RigKind, type RigOf } from "../../formats/rigs.ts";
-import { likelyMeant } from "../../formats/schema-message.ts";
 import { BEAGLEBONE } from "../../link/beaglebone/system.ts";
 import { isBoardId } from "../../link/find-board.ts";
 import { isSimulatedBoard, SIMULATED_BOARDS } from "../../runner/simulated-boards.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import type { RigFlags } from "../options/board.ts";
-import { parseInjection, parseInteger, parseSocs } from "./values.ts";
+import { notAChoice } from "./choice.ts";
+import { parseInjection, parseInteger, parseSeed, parseSocs } from "./values.ts";
 
 type RigOptions<R extends Rig> = Pick<BenchOptions<R>, "rig" | "cells" | "socs" | "seed" | "injections" | "kernel">;
 
@@ -21,10 +22,7 @@ export function checkBoardName(name: string): void {
   if (name === BEAGLEBONE) return;
   if (isSimulatedBoard(name) || isBoardId(name) || /[\\/]|^COM\d+$/i.test(name) || existsSync(name)) return;
   const names = [...Object.keys(SIMULATED_BOARDS), BEAGLEBONE];
-  const meant = likelyMeant(name, names);
-  throw new InputError(
-    `--board: ${quoted(name)} is not a board. ${meant ? `Did you mean ${meant}? ` : ""}Give ${names.join(", ")}, a board's id of 16 hex digits or a serial port; \`cellrig boards\` lists them.`,
-  );
+  throw notAChoice(name, "--board", "a board", names, "a serial port", "an id that `cellrig boards` lists");
 }
 
 /** The built-in rig of a kind, in the board's own version if there is one, such as boost-pico. */
@@ -48,6 +46,10 @@ export async function rigOptions<Kind extends RigKind = RigKind>(
   // On a rig that has several cells by default, each SOC stands for one. A lone "0,8" has a decimal comma.
   const socCount = facts.cells.length > 1 ? flags.soc?.replace(/^0,(\d+)$/, "0.$1").split(",").length : undefined;
   const implied = flags.cell && flags.cell.length > 1 ? flags.cell.length : (socCount ?? facts.cells.length);
+  if (flags.cells === undefined && implied > facts.mostCells) {
+    const option = implied === flags.cell?.length ? "--cell" : "--soc";
+    throw new InputError(`${option} is given for ${implied} cells, and the rig takes ${facts.mostCells}. Give fewer.`);
+  }
   const count = parseInteger(flags.cells ?? `${implied}`, "--cells", 1, facts.mostCells);
   if (flags.cell && names.length !== 1 && names.length !== count) {
     throw new InputError(
@@ -66,7 +68,7 @@ export async function rigOptions<Kind extends RigKind = RigKind>(
     rig,
     cells,
     socs,
-    seed: parseInteger(flags.seed ?? "1", "--seed", 0, 2 ** 32 - 1),
+    seed: parseSeed(flags.seed),
     injections: (flags.inject ?? []).map((text) => parseInjection(text, rig.kind)),
     kernel: await loadKernel(flags.kernel ?? facts.kernel),
   };

@@ -1,10 +1,12 @@
-// Option values that are more than one quantity.
+// From the text of an option to its value, within its limits.
 
 import { InputError, quoted } from "../../common/errors.ts";
+import type { Range } from "../../common/numbers.ts";
 import type { Values } from "../../experiments/kernel-values.ts";
 import { parseQuantity, type Unit } from "../../formats/quantity.ts";
 import type { RigKind } from "../../formats/rigs.ts";
 import { type Injection, injectableOn } from "../../runner/injections.ts";
+import { parseChoice } from "./choice.ts";
 
 export function parseInteger(text: string, option: string, least: number, most: number): number {
   const value = /^\+?\d{1,10}$/.test(text.trim()) ? Number(text) : Number.NaN;
@@ -13,6 +15,30 @@ export function parseInteger(text: string, option: string, least: number, most: 
     `${option}: ${quoted(text)} is beyond its limits. Give a whole number from ${least} to ${most}.`,
   );
 }
+
+/** `range` words the limits for the message, such as "from 100ms to 30s". */
+export function parseWithin(text: string, unit: Unit, option: string, [least, most]: Range, range: string): number {
+  const value = parseQuantity(text, unit, option);
+  if (value >= least && value <= most) return value;
+  throw new InputError(`${option}: ${quoted(text)} is beyond its limits. Give ${range}.`);
+}
+
+export const parseFraction = (text: string, option: string, least = 0, most = 1): number =>
+  parseWithin(
+    text,
+    "fraction",
+    option,
+    [least, most],
+    `a fraction from ${least} to ${most}, or a percentage such as ${Number((80 * most).toPrecision(2))}%`,
+  );
+
+/** Of a run. The shortest is one row of a cell's log. */
+export const parseDuration = (text: string): number =>
+  parseWithin(text, "s", "--duration", [0.1, 366 * 86400], "from 100ms to a year");
+
+export const parseSeed = (text = "1"): number => parseInteger(text, "--seed", 0, 2 ** 32 - 1);
+
+export const parseRepeat = (text = "1"): number => parseInteger(text, "--repeat", 1, 1e6);
 
 export function parsePositive(text: string, unit: Unit, option: string, capacity_Ah?: number): number {
   const value = parseQuantity(text, unit, option, capacity_Ah);
@@ -25,28 +51,18 @@ export function parseSocs(text: string, cells: number): number[] {
   // One cell can have only one SOC, so a comma in it is a decimal comma.
   const parts = cells === 1 && /^0,\d+$/.test(text) ? [text] : text.split(",");
   if (parts.length !== 1 && parts.length !== cells) {
-    throw new InputError(
-      `--soc: ${quoted(text)} has ${parts.length} values. Give one, or one for each of the ${cells} cells.`,
-    );
+    const remedy = cells === 1 ? "Give one." : `Give one, or one for each of the ${cells} cells.`;
+    throw new InputError(`--soc: ${quoted(text)} has ${parts.length} values. ${remedy}`);
   }
-  const socs = parts.map((part) => parseQuantity(part, "fraction", "--soc"));
-  if (socs.some((soc) => soc < 0 || soc > 1)) {
-    throw new InputError(
-      `--soc: ${quoted(text)} is beyond its limits. Give a fraction from 0 to 1, or a percentage such as 80%.`,
-    );
-  }
+  const socs = parts.map((part) => parseFraction(part, "--soc"));
   return Array.from({ length: cells }, (_, index) => socs[index % socs.length] ?? 0);
 }
 
 export function parseInjection(text: string, kind: RigKind): Injection {
   const [name = "", time, ...more] = text.split("@");
-  const fault = name.trim().toLowerCase();
-  if (!injectableOn(kind).includes(fault) || time === undefined || more.length > 0) {
-    const names = injectableOn(kind).join(", ");
-    throw new InputError(
-      `--inject: ${quoted(text)} is not FAULT@SECONDS, such as short-load@5. The faults are ${names}.`,
-    );
-  }
+  const fault = parseChoice(name, "--inject", `a fault of the ${kind} rig`, injectableOn(kind));
+  if (time === undefined || more.length > 0)
+    throw new InputError(`--inject: ${quoted(text)} is not FAULT@SECONDS. Give its time too, as in ${fault}@5.`);
   const at_s = parseQuantity(time, "s", "--inject");
   if (at_s < 0)
     throw new InputError(`--inject: ${quoted(text)} is before the experiment starts. Give a time from 0 up.`);

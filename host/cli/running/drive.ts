@@ -7,14 +7,14 @@ import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { RigKind, RigOf } from "../../formats/rigs.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
 import { RunFolder, StorageError } from "../../runs/run-folder.ts";
+import { EXIT_STATUS } from "../exit-status.ts";
 import type { BoardFlags } from "../options/board.ts";
+import type { JsonFlag } from "../options/common.ts";
 import { printJson, warn } from "../output/print.ts";
 import { checkBoardName, rigOptions } from "../parse/rig-options.ts";
 import { keepMemoryLevel } from "./level-memory.ts";
 import { stopSignal } from "./stop-signal.ts";
 import { watchRuns } from "./watch-runs.ts";
-
-const EXIT_STATUS = { complete: 0, faulted: 3, interrupted: 130 };
 
 function checkPortFlags(flags: BoardFlags): void {
   const option = (["soc", "seed", "inject"] as const).find((name) => flags[name] !== undefined);
@@ -62,7 +62,7 @@ export async function benchOptionsFor<Kind extends RigKind = RigKind>(
 export async function tryReport(folder: string, warn: BenchOptions["warn"]): Promise<string | undefined> {
   const { writeReport } = await import("../../ui/reports/run.ts");
   try {
-    return await writeReport(folder, warn);
+    return writeReport(folder, warn);
   } catch (error) {
     if (!(error instanceof StorageError || error instanceof InputError)) throw error;
     warn(`No report was written: ${error.message} The data are kept; \`cellrig report\` makes the report from them.`);
@@ -71,7 +71,7 @@ export async function tryReport(folder: string, warn: BenchOptions["warn"]): Pro
 }
 
 /** Writes the report, prints the result and sets the exit status. `summary` is the command's own part of the text. */
-export async function conclude(outcome: RunOutcome, flags: BoardFlags, summary: () => string): Promise<void> {
+export async function conclude(outcome: RunOutcome, flags: JsonFlag, summary: () => string): Promise<void> {
   const { run, status, fault, board_time_s, wall_time_s, timing, simulated } = outcome;
   process.exitCode = EXIT_STATUS[status];
   const page = await tryReport(run, warn);

@@ -58,5 +58,5 @@ export function startMirror(flags: BrokerFlags, runsFolder: string): Mirror {
   } catch (error) {
     throw new InputError(`Cannot keep the benches' runs in ${runsFolder}: ${adviceFor(error, "name another folder")}`);
   }
-  return new Mirror(broker, { root: realpathSync(runsFolder), warn });
+  return new Mirror(broker, { root: realpathSync.native(runsFolder), warn });
 }

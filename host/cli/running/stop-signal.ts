@@ -1,14 +1,19 @@
+import { EXIT_STATUS } from "../exit-status.ts";
+
+/** SIGBREAK is Ctrl-Break on Windows. */
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"];
+/** One request can come as several signals: npm passes a terminal's Ctrl-C on, and systemd sends SIGHUP after SIGTERM. */
+const ONE_REQUEST_MS = 500;
+
 /** The first signal stops the rig in good order. A second ends the process, and leaves the rig to its lease. */
 export function stopSignal(): AbortSignal {
   const stop = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) {
-    let first_ms = 0;
-    process.on(name, () => {
-      // npm passes a terminal's Ctrl-C on, so one keystroke can arrive twice.
-      if (stop.signal.aborted && performance.now() - first_ms > 500) process.exit(130);
-      first_ms = performance.now();
-      stop.abort();
-    });
-  }
+  let first_ms: number | undefined;
+  const onSignal = (): void => {
+    first_ms ??= performance.now();
+    if (performance.now() - first_ms > ONE_REQUEST_MS) process.exit(EXIT_STATUS.interrupted);
+    stop.abort();
+  };
+  for (const name of SIGNALS) process.on(name, onSignal);
   return stop.signal;
 }

@@ -1,9 +1,6 @@
 import { DEFAULT_PARENT } from "../../runs/new-folder.ts";
+import type { DashboardFlag } from "../options/board.ts";
 import { warn } from "../output/print.ts";
-
-export interface DashboardFlag {
-  dashboard?: true;
-}
 
 let isStarted = false;
 

@@ -1,11 +1,11 @@
-import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
 import { fitOptions } from "../../../host/cli/actions/analyze/fit-options.ts";
-import { checkOutput } from "../../../host/cli/output/file.ts";
-import { cellrig, scratch } from "../../cli.ts";
+import { scratch } from "../../cli.ts";
 import { fileWith, refusalOf } from "../../files.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { type Row, sampleFolder, spectrumOf } from "../ui/sample-folder.ts";
 
 const cell = (r0_ohm: number, r1_ohm: number) => spectrumOf(r0_ohm, [[r1_ohm, 0.02]], 1e-7);
@@ -15,7 +15,7 @@ const pointsOf = (rows: Row[]) => rows.map(([frequency_Hz, re_ohm, im_ohm]) => (
 test("--read-only gives each sweep's file and points alone, and a bad file does not stop the rest", async () => {
   const sweeps = [cell(0.02, 0.01), cell(0.03, 0.01).reverse()];
   const file = fileWith(csv(...sweeps));
-  const { status, json, stderr } = await cellrig(["analyze", "missing.csv", file, "--read-only", "--json"]);
+  const { status, json, stderr } = await cellrigHere(["analyze", "missing.csv", file, "--read-only", "--json"]);
   expect(json).toEqual({
     spectra: sweeps.map((rows) => ({ file, points: pointsOf(rows) })),
     errors: [{ file: "missing.csv", message: expect.stringMatching(/no such file/) }],
@@ -31,9 +31,12 @@ test("a batch of files and a run gives one table and one report, in which names 
   writeFileSync(join(cwd, "bad.csv"), "<b>nothing</b>");
   const run = sampleFolder(scratch(), { spectra: [cell(0.03, 0.01), cell(0.02, 0.01).slice(0, 2)], rows: 2 });
   const outputs = ["--csv", "table.csv", "--report", "report.html", "--json"];
-  const { status, json } = await cellrig(["analyze", name, "bad.csv", run, "--reference", "fresh.csv", ...outputs], {
-    cwd,
-  });
+  const { status, json } = await cellrigHere(
+    ["analyze", name, "bad.csv", run, "--reference", "fresh.csv", ...outputs],
+    {
+      cwd,
+    },
+  );
   expect(status).toBe(2);
   expect(json.spectra.map(({ file }: any) => file)).toEqual([
     name,
@@ -71,7 +74,7 @@ test("a batch of files and a run gives one table and one report, in which names 
 
 test("--circuit, --fix and --bounds reach the fit, and a single spectrum's parameters are printed", async () => {
   const options = ["--circuit", "L0-R0-p(R1,C1)", "--fix", "r0=20mohm", "--bounds", "C1=:1.5", "--start", "R1=0.02"];
-  const { status, stdout, stderr } = await cellrig(["analyze", fileWith(csv(cell(0.02, 0.01))), ...options]);
+  const { status, stdout, stderr } = await cellrigHere(["analyze", fileWith(csv(cell(0.02, 0.01))), ...options]);
   expect(status).toBe(0);
   expect(stdout).toMatch(/R0 +0.020000 +0.0 +Ω\n.*\n +C1 +1.5000 /);
   expect(stderr).toMatch(/C1 ended on its bound/);
@@ -91,7 +94,7 @@ test.each([
 });
 
 test("a bad reference is refused before anything is written", async () => {
-  const { status, stderr, cwd } = await cellrig([
+  const { status, stderr, cwd } = await cellrigHere([
     "analyze",
     fileWith(csv(cell(1, 1))),
     "--reference",
@@ -100,17 +103,4 @@ test("a bad reference is refused before anything is written", async () => {
     "t",
   ]);
   expect([status, stderr, existsSync(join(cwd, "t"))]).toEqual([2, expect.stringMatching(/--reference: x: /), false]);
-});
-
-test("an output replaces a file only when asked to, and never an input", () => {
-  const [file, folder] = [fileWith("kept"), scratch()];
-  symlinkSync(file, join(folder, "link"));
-  const check = (path: string, others: string[], overwrite: boolean) =>
-    refusalOf(() => checkOutput("--csv", path, others, overwrite));
-  expect(check(file, [], false)).toMatch(/already exists.*--overwrite/);
-  expect(check(file, [], true)).toBe("");
-  expect(check(join(folder, "link"), [file], true)).toMatch(/also another file/);
-  expect(check(join(folder, "new"), [`${folder}/./new`], false)).toMatch(/also another file/);
-  expect(check(folder, [], true)).toMatch(/is a folder/);
-  expect(check(join(folder, "no/table.csv"), [], false)).toMatch(/cannot be written/);
 });

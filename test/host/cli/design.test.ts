@@ -1,23 +1,25 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test, vi } from "vitest";
-import { design } from "../../../host/cli/actions/design/design.ts";
-import type { DesignFlags } from "../../../host/cli/commands/design.ts";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { sum } from "../../../host/common/numbers.ts";
+import * as plans from "../../../host/experiments/design/plan.ts";
 import { fitAndValidate } from "../../../host/experiments/design/validate.ts";
 import { impedanceOf, readCell, socAt } from "../../../host/formats/cell.ts";
 import { cellText } from "../../../host/formats/cell-text.ts";
 import { readProfile } from "../../../host/formats/profile.ts";
 import { comparisonReport } from "../../../host/ui/reports/design-comparison.ts";
-import { cellrig, scratch } from "../../cli.ts";
+import { cellrig } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { csvOf, driving, type Hold, logOf, NMC } from "../analysis/identify/logs.ts";
 
 const known = fileWith(cellText(NMC, "a test").text, "known.json");
 const shipped = JSON.parse(readFileSync("boards/policies/design.json", "utf8"));
 const policyWith = (change: object) => fileWith(JSON.stringify({ ...shipped, ...change }), "policy.json");
+const design = (...args: string[]) => cellrigHere(["design", "--cell", known, "--out", "p.csv", "--json", ...args]);
 
 test("the shipped policy's profile, run by cycle, gives a new cell's circuit back", async () => {
-  const { json, cwd } = await cellrig(["design", "--cell", known, "--out", "p.csv", "--json"]);
+  const { json, cwd } = await design();
   expect(json).toMatchObject({ method: "learned", start_soc: 0.8, start_V: 3.95 });
   expect(json.duration_s).toBeLessThan(6 * 3600);
   expect(Math.min(...Object.values<number>(json.coverage))).toBeGreaterThan(0.6);
@@ -39,24 +41,16 @@ test("the shipped policy's profile, run by cycle, gives a new cell's circuit bac
   const page = comparisonReport("<b>cell", "ftp.csv", [{ ...json, ...scores }]);
   expect(page).toContain("Experiments for &lt;b&gt;cell");
   expect(page).toContain(`${(1e3 * scores.drive.mae_V).toFixed(2)} mV`);
-}, 120_000);
+});
 
-/** The command's action, in this process, which spares its start-up. */
-async function write(flags: Partial<DesignFlags>) {
-  const [log, error] = (["log", "error"] as const).map((name) => vi.spyOn(console, name).mockImplementation(() => {}));
-  const out = join(scratch(), "p.csv");
-  try {
-    await design({ cell: known, rig: "linear", soc: "0.8", seed: "1", json: true, out, ...flags });
-    const warnings = error!.mock.calls.join();
-    return { ...JSON.parse(log!.mock.calls.join()), warnings, profile: readProfile(out, {}, expect.fail) };
-  } finally {
-    vi.restoreAllMocks();
-  }
+async function write(...args: string[]) {
+  const { json, cwd } = await design(...args);
+  return { ...json, profile: readProfile(join(cwd, "p.csv"), {}, expect.fail) };
 }
 
 test("the random sequence is as long as the learned one, sweeps the cell, and follows its seed", async () => {
-  const { duration_s } = await write({});
-  const [first, second] = [await write({ method: "random" }), await write({ method: "random", seed: "2" })];
+  const { duration_s } = await write();
+  const [first, second] = [await write("--method", "random"), await write("--method", "random", "--seed", "2")];
   expect([first.profile.length_s, second.profile.length_s]).toEqual([duration_s, duration_s]);
   expect(first.profile.current_A).not.toEqual(second.profile.current_A);
   expect(first.soc_range).toEqual([expect.closeTo(0.13, 1), expect.closeTo(0.96, 1)]);
@@ -65,12 +59,53 @@ test("the random sequence is as long as the learned one, sweeps the cell, and fo
 test("a policy that only rests gets a warning", async () => {
   const layers = [{ activation: "linear", biases: [0, -1, 0], weights: [[0], [0], [0]] }];
   const policy = policyWith({ observations: shipped.observations.slice(0, 1), layers });
-  expect((await write({ policy })).warnings).toMatch(/reaches only 0 % of the SOC/);
+  expect((await design("--policy", policy)).stderr).toMatch(/reaches only 0 % of the SOC/);
 });
 
-test.each<[Partial<DesignFlags>, RegExp]>([
-  [{ method: "traditional" }, /a protocol of steps/],
-  [{ out: known, force: true }, /also another file of this command/],
-  [{ margin: "50%" }, /--margin: .* from 0 to 0.3/],
-  [{ policy: policyWith({ actions: shipped.actions.toReversed() }) }, /level, swing, hold/],
-])("%j is refused", (flags, message) => expect(write(flags)).rejects.toThrow(message));
+test.each([
+  ["--method", ["traditional"], /a protocol of steps/],
+  ["--out", [known, "--force"], /also another file of this command/],
+  ["--margin", ["50%"], /--margin: .* from 0 to 0.3/],
+  ["--policy", [policyWith({ actions: shipped.actions.toReversed() })], /level, swing, hold/],
+])("a bad %s is refused", async (option, values, message) => {
+  expect(await design(option, ...values)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
+
+test("--compare runs and fits every method, and scores each on one drive cycle", async () => {
+  // The real plans take days of board time. These are a protocol and two profiles of half an hour.
+  const pulses = (rest_s: number) =>
+    [
+      [-6, 200],
+      [0, rest_s],
+      [3, 60],
+      [-6, 400],
+      [0, rest_s],
+      [-6, 400],
+      [0, rest_s],
+    ].map(([rate, length_s]) => [rate! / 2, length_s!] as const);
+  const planOf = vi.spyOn(plans, "planOf").mockImplementation((method) => {
+    const holds = pulses({ learned: 200, random: 250, traditional: 300 }[method]);
+    const ends_s = holds.map((_, at) => sum(holds.slice(0, at + 1).map(([, length_s]) => length_s)));
+    const duration_s = ends_s.at(-1)!;
+    const steps = holds.map(
+      ([A, s]) => `${A ? `${A > 0 ? "Charge" : "Discharge"} at ${Math.abs(A)} A` : "Rest"} for ${s} s`,
+    );
+    if (method === "traditional") return { text: steps.join("\n"), duration_s };
+    const rows = [0, ...ends_s].map((time_s, at) => `${time_s},${holds[at]?.[0] ?? 0}`);
+    return { text: ["Test Time / s,Current / A", ...rows].join("\n"), duration_s, soc_range: [0.4, 0.8] };
+  });
+  onTestFinished(() => planOf.mockRestore());
+  const speeds = fileWith("Time / s,Speed / km/h\n0,0\n20,90\n200,90\n220,0\n");
+  const { status, json, cwd } = await design("--compare", speeds, "--out", "all");
+  expect([status, json.folder, json.simulated]).toEqual([0, "all", true]);
+  expect(json.methods).toMatchObject([
+    { method: "learned", duration_s: 1660 },
+    { method: "random", duration_s: 1810 },
+    { method: "traditional", duration_s: 1960 },
+  ]);
+  for (const { method, fit_mae_V, mae_V, rms_V, max_V } of json.methods) {
+    expect(readCell(join(cwd, "all", `${method}.json`)).r0_ohm / NMC.r0_ohm).toBeCloseTo(1, 0);
+    expect([fit_mae_V < 0.003, mae_V <= rms_V, rms_V <= max_V]).toEqual([true, true, true]);
+    expect(readFileSync(join(cwd, json.report), "utf8")).toContain(`${(1e3 * mae_V).toFixed(2)} mV`);
+  }
+});

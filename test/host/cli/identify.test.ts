@@ -5,6 +5,7 @@ import { readCell } from "../../../host/formats/cell.ts";
 import { cellText } from "../../../host/formats/cell-text.ts";
 import { cellrig } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { hasSharedData, sharedData } from "../../shared-data.ts";
 import { csvOf, driving, logOf, NMC, pulses } from "../analysis/identify/logs.ts";
 
@@ -18,7 +19,7 @@ test("the written cell gives in simulate the voltages that were scored", async (
   expect({ role, start_soc }).toEqual({ role: "validate", start_soc: 1 });
   expect(mae_V).toBeLessThan(0.002);
   expect(readFileSync(join(cwd, "found.json"), "utf8")).toMatch(/"source": "cellrig .* fitted to pulses.csv/);
-  expect(existsSync(join(cwd, json.report))).toBe(true);
+  expect([json.file, existsSync(join(cwd, json.report))]).toEqual(["found.json", true]);
 
   const { stdout } = await cellrig(
     ["simulate", "--cell", "found.json", "--profile", driveFile, "--ambient", `${ambient_degC}`],
@@ -36,20 +37,23 @@ test("--model thermal changes R_c and R_u alone, and replaces a file only with -
   const { text } = cellText({ ...NMC, thermal: { ...NMC.thermal, surface_to_ambient_K_per_W: 20 } }, "a test");
   const path = fileWith(text, "known.json");
   const command = ["identify", driveFile, "--model", "thermal", "--cell", path, "--out", path];
-  expect(await cellrig(command)).toMatchObject({ status: 2, stderr: expect.stringMatching(/it exists.*--force/) });
+  expect(await cellrigHere(command)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/already exists.*--force/),
+  });
   expect(readFileSync(path, "utf8")).toBe(text);
-  expect((await cellrig([...command, "--force"])).stdout).toMatch(/well +surface_to_ambient_K_per_W/);
+  expect((await cellrigHere([...command, "--force"])).stdout).toMatch(/well +surface_to_ambient_K_per_W/);
   const cell = readCell(path);
   expect(cell.thermal.surface_to_ambient_K_per_W / 9).toBeCloseTo(1, 1);
   expect(cell).toMatchObject({ ocv: NMC.ocv, rc: NMC.rc, thermal: { core_J_per_K: 40 } });
 });
 
 test.each([
-  [["--out", driveFile, "--force"], /would replace the log/],
+  [["--out", driveFile, "--force"], /also another file/],
   [["--out", "a.json", "--validate", driveFile], /given twice/],
   [["--out", "a.json", "--cell", "lipo-3000"], /from the logs alone/],
 ])("refusal %#", async (options, message) => {
-  expect(await cellrig(["identify", driveFile, ...options])).toMatchObject({
+  expect(await cellrigHere(["identify", driveFile, ...options])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(message),
   });

@@ -1,7 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { cellrig, scratch } from "../../cli.ts";
+import { scratch } from "../../cli.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { evenTimes, impedanceAt, record, sine } from "../analysis/synthetic-waveform.ts";
 
 /** Two cells in series, the second with twice the impedance. */
@@ -14,7 +15,7 @@ function waveformFile(sign = 1): string {
 }
 
 test("--json gives a spectrum for each voltage", async () => {
-  const { status, json, stderr } = await cellrig(["impedance", waveformFile(), "--frequency", "2000mHz", "--json"]);
+  const { status, json, stderr } = await cellrigHere(["impedance", waveformFile(), "--frequency", "2000mHz", "--json"]);
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   const { re, im } = impedanceAt(2);
   const point = (cells: number) => ({
@@ -29,17 +30,17 @@ test("--json gives a spectrum for each voltage", async () => {
 });
 
 test("tables go to standard output, and warnings to standard error", async () => {
-  const { status, stdout, stderr } = await cellrig(["impedance", waveformFile(-1)]);
+  const { status, stdout, stderr } = await cellrigHere(["impedance", waveformFile(-1)]);
   expect(status).toBe(0);
   expect(stdout).toMatch(/^Voltage 1\nFrequency.*\n +2 Hz +-43\.\d+ .*\n\nVoltage 2\n/);
   expect(stderr).toMatch(/^warning: .*cells\.csv: the real part is negative/);
 });
 
 test.each([
-  ["0", /--frequency: "0" is not above zero/],
+  ["0", /--frequency: "0" must be above zero/],
   ["7Hz", /cells\.csv: .*nearest tone is at 2 Hz/],
 ])("--frequency %s is bad input", async (frequency, message) => {
-  const { status, stdout, stderr } = await cellrig(["impedance", waveformFile(), "--frequency", frequency]);
+  const { status, stdout, stderr } = await cellrigHere(["impedance", waveformFile(), "--frequency", frequency]);
   expect({ status, stdout }).toEqual({ status: 2, stdout: "" });
   expect(stderr).toMatch(message);
 });

@@ -7,12 +7,13 @@ import { InputError } from "../../../host/common/errors.ts";
 import { loadPolicy, readPolicy } from "../../../host/formats/policy.ts";
 import { TD3 } from "../../../host/learning/settings.ts";
 import { cellrig, scratch, start } from "../../cli.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { pendulumTask } from "../learning/pendulum.ts";
 
 test("train charge writes a policy with its command, and a report of five charges", async () => {
   const options = "--cell panasonic-18650pf --seed 3 --steps 300 --max-current 0.9C --until-soc 10% --out p.json";
   const { json, cwd } = await cellrig(["train", "charge", ...options.split(" "), "--json"]);
-  expect(json).toMatchObject({ status: "complete", policy: "p.json", report: "p.html", target_soc: 0.1 });
+  expect(json).toMatchObject({ status: "complete", file: "p.json", report: "p.html", target_soc: 0.1 });
   expect(json.charges.map(({ on }: { on: string }) => on)).toEqual(["rig", "rig", "rig", "model", "model"]);
   // No limit but the current's is near, so the governor alone is as fast as the rider but for its margin.
   expect(json.charges[3].time_s).toBeCloseTo((0.098 * 3600) / 0.9, 1);
@@ -56,7 +57,7 @@ test("--resume gives the result of an unbroken training, and a checkpoint is not
       policy: loadPolicy("fast-charge", "charge"),
       report: JSON.stringify([layers, curve]),
       summary: "",
-      json: {},
+      json: { duration_s: 0, coverage: { voltage: 0, current: 0, soc: 0, reach: 0, frequency: 0 } },
     }));
     return stops ? readdirSync(folder) : readFileSync(join(folder, "p.html"), "utf8");
   }
@@ -70,7 +71,7 @@ test("--resume gives the result of an unbroken training, and a checkpoint is not
 });
 
 test.each([
-  [{ out: "old.json" }, /it exists.*--force/],
+  [{ out: "old.json" }, /already exists.*--force/],
   [{ resume: true as const }, /there is no .*p\.checkpoint/],
   [{ steps: "1e9" }, /--steps: .* whole number/],
   [{ untilSoc: "80" }, /--until-soc: .* 80%/],
@@ -85,4 +86,13 @@ test.each([
   const error = await trainCharge({ ...flags, out: join(folder, flags.out) }).catch((thrown) => thrown);
   expect([error instanceof InputError, error.message]).toEqual([true, expect.stringMatching(message)]);
   expect(readdirSync(folder)).toEqual(["old.json"]);
+});
+
+test("train design writes a policy from which design writes the profile that was reported", async () => {
+  const options = "--cell panasonic-18650pf --seed 2 --steps 100 --out p.json";
+  const { json, cwd } = await cellrigHere(["train", "design", ...options.split(" "), "--json"]);
+  expect(json).toMatchObject({ status: "complete", file: "p.json", report: "p.html" });
+  expect(readPolicy(join(cwd, "p.json")).command).toBe(`cellrig train design ${options}`);
+  const designed = await cellrigHere(["design", "--policy", "p.json", "--out", "p.csv", "--json"], { cwd });
+  expect(designed.json).toMatchObject({ duration_s: json.duration_s, coverage: json.coverage });
 });

@@ -2,18 +2,23 @@ import { InputError } from "../../../common/errors.ts";
 import { parseColumns } from "../../../formats/spectra/stated-columns.ts";
 import type { FileSweep } from "../../../formats/spectrum.ts";
 import { sweepsAt } from "../../../runs/read-spectra.ts";
-import type { AnalyzeOptions } from "../../commands/analyze.ts";
+import type { AnalyzeFlags } from "../../commands/analyze.ts";
+import { EXIT_STATUS } from "../../exit-status.ts";
 import { checkOutput, writeOutput } from "../../output/file.ts";
 import { printJson, warn } from "../../output/print.ts";
+import { analyzeBatch } from "./batch.ts";
+import { batchCsv } from "./csv.ts";
+import { fitOptions } from "./fit-options.ts";
+import { readingsTable, resultsText } from "./text.ts";
 
-export async function analyze(files: string[], options: AnalyzeOptions): Promise<void> {
-  const { csv, report, reference, overwrite = false } = options;
-  const columns = parseColumns(options.columns);
-  const { fitOptions } = await import("./fit-options.ts");
-  const fitting = fitOptions(options);
+export async function analyze(files: string[], flags: AnalyzeFlags): Promise<void> {
+  const { csv, report, reference, force = false } = flags;
+  const columns = parseColumns(flags.columns);
+  const fitting = fitOptions(flags);
   const inputs = reference === undefined ? files : [...files, reference];
-  if (csv !== undefined) checkOutput("--csv", csv, report === undefined ? inputs : [...inputs, report], overwrite);
-  if (report !== undefined) checkOutput("--report", report, inputs, overwrite);
+  if (csv !== undefined)
+    checkOutput("--csv", csv, { force, others: report === undefined ? inputs : [...inputs, report] });
+  if (report !== undefined) checkOutput("--report", report, { force, others: inputs });
   // A reference that is one of the files has its warnings given with them.
   const hear = reference !== undefined && files.includes(reference) ? () => {} : warn;
   const [base] = reference === undefined ? [] : await sweepsAt(reference, hear, columns).catch(ofReference);
@@ -23,35 +28,33 @@ export async function analyze(files: string[], options: AnalyzeOptions): Promise
     if (!(error instanceof InputError)) throw error;
     errors.push({ file, message: error.message });
     console.error(`error: ${error.message}`);
-    process.exitCode = 2;
+    process.exitCode = EXIT_STATUS.badInput;
     return [];
   };
   const read: FileSweep[][] = [];
   for (const file of files) read.push(await sweepsAt(file, warn, columns).catch((error) => fail(file, error)));
   const sweeps = read.flat();
 
-  const { readingsTable, resultsText } = await import("./text.ts");
-  if (options.readOnly) {
-    if (options.json) printJson({ spectra: sweeps.map(({ file, points }) => ({ file, points })), errors });
+  if (flags.readOnly) {
+    if (flags.json) printJson({ spectra: sweeps.map(({ file, points }) => ({ file, points })), errors });
     else if (sweeps.length > 0) console.log(readingsTable(sweeps));
     return;
   }
 
   const [first] = sweeps;
   // With nothing read, a table or a report would only stand in the way of the next try.
-  if (!first) return options.json && printJson({ spectra: [], reference: null, errors });
+  if (!first) return flags.json && printJson({ spectra: [], reference: null, errors });
 
-  const { analyzeBatch } = await import("./batch.ts");
   const batch = { ...(await analyzeBatch(sweeps, base ?? first, fitting)), errors };
-  if (options.json) {
+  if (flags.json) {
     const { points: _, sweeps: __, ...against } = batch.reference;
     printJson({ spectra: batch.entries.map(({ sweeps: _, ...entry }) => entry), reference: against, errors });
   } else {
     console.log(resultsText(batch.entries, sweeps.length > 1 || base !== undefined));
   }
-  if (csv !== undefined) writeOutput(csv, (await import("./csv.ts")).batchCsv(batch), overwrite);
+  if (csv !== undefined) writeOutput(csv, batchCsv(batch), force);
   if (report !== undefined)
-    writeOutput(report, (await import("../../../ui/reports/batch.ts")).batchReport(batch), overwrite);
+    writeOutput(report, (await import("../../../ui/reports/batch.ts")).batchReport(batch), force);
 }
 
 function ofReference(error: unknown): never {

@@ -3,7 +3,7 @@ import { type AnalysisOptions, checkConstraints, parseCircuit } from "../../../a
 import { InputError, quoted } from "../../../common/errors.ts";
 import { doubtfulMark, parseNumeral } from "../../../formats/numeral.ts";
 import { parseQuantity } from "../../../formats/quantity.ts";
-import type { AnalyzeOptions } from "../../commands/analyze.ts";
+import type { AnalyzeFlags } from "../../commands/analyze.ts";
 
 function naming<T>(option: string, action: () => T): T {
   try {
@@ -20,7 +20,7 @@ function parseValue(text: string, unit: string | undefined, name: string): numbe
   throw new InputError(`${name}: ${quoted(text)} is not a plain number. Give it in SI units, such as 0.8 or 2e-7.`);
 }
 
-export function fitOptions({ circuit: text, fix, bounds: ranges, start }: AnalyzeOptions): AnalysisOptions {
+export function fitOptions({ circuit: text, fix, bounds: ranges, start }: AnalyzeFlags): AnalysisOptions {
   const circuit = text === undefined ? undefined : naming("--circuit", () => parseCircuit(text));
 
   function byName<T>(

@@ -1,13 +1,14 @@
 import { type Entry, nameOf, verdictOf } from "../../../analysis/batch.ts";
 import { formatQuantity } from "../../../formats/quantity.ts";
 import type { FileSweep } from "../../../formats/spectrum.ts";
+import { percent } from "../../output/numbers.ts";
 import { type TextColumn, textTable } from "../../output/text-table.ts";
 
-const percent = (fraction?: number): string => (fraction === undefined ? "" : formatQuantity(fraction, "fraction", 2));
+const share = (fraction?: number): string => (fraction === undefined ? "" : formatQuantity(fraction, "fraction", 2));
 const ohms = (value_ohm: number | null): string => (value_ohm === null ? "" : formatQuantity(value_ohm, "ohm", 4));
 const change = (fraction: number | null): string =>
-  fraction === null ? "" : `${fraction < 0 ? "" : "+"}${(100 * fraction).toFixed(1)} %`;
-const NAME: TextColumn<FileSweep> = ["File", (source) => nameOf(source).replace(/\p{Cc}/gu, " ")];
+  fraction === null ? "" : percent(fraction, 1).replace(/^(?!-)/, "+");
+const NAME: TextColumn<FileSweep> = ["File", nameOf];
 
 export function readingsTable(sweeps: FileSweep[]): string {
   const at = (point?: FileSweep["points"][0]): string => formatQuantity(point?.frequency_Hz ?? 0, "Hz");
@@ -50,12 +51,12 @@ export function resultsText(entries: Entry[], hasTrend: boolean): string {
     hasTrend ? [["Change", (entry) => change(value(entry))]] : [];
   const columns: TextColumn<Entry>[] = [
     ["Kramers-Kronig", verdictOf],
-    ["Residual", ({ kk }) => percent(kk?.max_residual)],
+    ["Residual", ({ kk }) => share(kk?.max_residual)],
     ["Ohmic", ({ health }) => ohms(health.ohmic_ohm)],
     ...trend(({ health }) => health.ohmic_change),
     ["Charge transfer", ({ health }) => ohms(health.charge_transfer_ohm)],
     ...trend(({ health }) => health.charge_transfer_change),
-    ["Fit RMS", ({ fit }) => percent(fit?.rms_relative)],
+    ["Fit RMS", ({ fit }) => share(fit?.rms_relative)],
     ["Circuit", ({ fit }) => fit?.circuit ?? ""],
     NAME,
   ];

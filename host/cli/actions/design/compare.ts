@@ -1,6 +1,8 @@
 // `design --compare`: each method through Budan's stages on the simulated rig, scored on one drive cycle.
+
 import { basename, join } from "node:path";
 import { BoardError, Interrupted } from "../../../common/errors.ts";
+import { sum } from "../../../common/numbers.ts";
 import { runCycle } from "../../../experiments/cycle/cycle.ts";
 import { driveDraft } from "../../../experiments/design/drive-cycle.ts";
 import { type Method, type Plan, planOf, profilePlan } from "../../../experiments/design/plan.ts";
@@ -9,9 +11,11 @@ import { fitAndValidate } from "../../../experiments/design/validate.ts";
 import type { PolicyOf } from "../../../formats/policy.ts";
 import { formatDuration } from "../../../formats/quantity.ts";
 import type { Speeds } from "../../../formats/speeds.ts";
+import { cellTableFile, REPORT_FILE } from "../../../runs/layout.ts";
 import { makeFolder, planFolder } from "../../../runs/new-folder.ts";
 import { type Contender, comparisonReport } from "../../../ui/reports/design-comparison.ts";
 import type { DesignFlags } from "../../commands/design.ts";
+import { EXIT_STATUS } from "../../exit-status.ts";
 import { writeOutput } from "../../output/file.ts";
 import { printJson, warn } from "../../output/print.ts";
 import { Progress } from "../../output/progress.ts";
@@ -28,7 +32,7 @@ function runner({ cell, rig, soc, seed, out }: DesignFlags, progress: Progress, 
   let before_s = 0;
   return async (name: string, plan: Plan): Promise<{ log: string; duration_s: number }> => {
     const path = join(out, `${name}.${plan.soc_range ? "csv" : "txt"}`);
-    writeOutput(path, plan.text, false);
+    writeOutput(path, plan.text);
     const flags = { board: "sim", cell: [cell], rig, soc, seed, out: join(out, name) };
     const options = await benchOptionsFor({ signal, warn }, flags, "linear");
     const request = await (plan.soc_range
@@ -41,7 +45,7 @@ function runner({ cell, rig, soc, seed, out }: DesignFlags, progress: Progress, 
     if (fault) throw new BoardError(`The run in ${run} ended with the fault ${fault.name}. ${fault.message}`);
     if (status === "interrupted") throw new Interrupted();
     before_s += plan.duration_s;
-    return { log: join(run, "cell-1.bdf.csv"), duration_s: board_time_s };
+    return { log: join(run, cellTableFile(1, "bdf")), duration_s: board_time_s };
   };
 }
 
@@ -57,30 +61,26 @@ export async function compare(
   const plans = METHODS.map((method) => ({ method, plan: planOf(method, scope, policy, seed) }));
   const folder = makeFolder(flags.out, "design", new Date());
   const progress = new Progress();
-  const run = runner(
-    flags,
-    progress,
-    plans.reduce((sum, { plan }) => sum + plan.duration_s, drive.duration_s),
-  );
+  const run = runner(flags, progress, drive.duration_s + sum(plans.map(({ plan }) => plan.duration_s)));
   const contenders: Contender[] = [];
   try {
     const driven = await run("drive-cycle", drive);
     for (const { method, plan } of plans) {
       const { log, duration_s } = await run(method, plan);
       const { text, ...scores } = fitAndValidate(method, log, driven.log);
-      writeOutput(join(folder, `${method}.json`), text, false);
+      writeOutput(join(folder, `${method}.json`), text);
       contenders.push({ method, duration_s, coverage: plan.coverage, ...scores });
     }
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
-    process.exitCode = 130;
+    process.exitCode = EXIT_STATUS.interrupted;
     return console.error(`Interrupted. ${folder} holds what was run, and no report.`);
   } finally {
     progress.stop();
   }
 
-  const report = join(folder, "report.html");
-  writeOutput(report, comparisonReport(scope.cell.name, basename(speeds.path), contenders), false);
+  const report = join(folder, REPORT_FILE);
+  writeOutput(report, comparisonReport(scope.cell.name, basename(speeds.path), contenders));
   const methods = contenders.map(({ method, duration_s, fit, drive: { mae_V, rms_V, max_V } }) => {
     return { method, duration_s, fit_mae_V: fit.mae_V, mae_V, rms_V, max_V };
   });

@@ -1,18 +1,17 @@
-import { InputError, quoted } from "../../../common/errors.ts";
+import { InputError } from "../../../common/errors.ts";
 import { driveDraft } from "../../../experiments/design/drive-cycle.ts";
 import { BUILT_IN_POLICY, loadDesigner } from "../../../experiments/design/learned.ts";
 import { type Plan, planOf, profilePlan, startVoltage } from "../../../experiments/design/plan.ts";
 import { DEFAULT_MARGIN, DOUBT, type Scope, scopeOf, USUAL_SOC } from "../../../experiments/design/scope.ts";
 import { loadCell } from "../../../experiments/load-cell.ts";
-import { formatDuration, formatQuantity, parseQuantity } from "../../../formats/quantity.ts";
+import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
 import { loadRig } from "../../../formats/rigs.ts";
 import { readSpeeds } from "../../../formats/speeds.ts";
 import type { DesignFlags } from "../../commands/design.ts";
 import { checkOutput, writeOutput } from "../../output/file.ts";
-import { checkNewFile } from "../../output/new-file.ts";
 import { printJson, warn } from "../../output/print.ts";
 import { shellWords } from "../../output/shell-words.ts";
-import { parseInteger, parseSocs } from "../../parse/values.ts";
+import { parseFraction, parseSeed, parseSocs } from "../../parse/values.ts";
 
 const MOST_MARGIN = 0.3;
 /** Of the range of SOC that the limits allow. */
@@ -20,11 +19,7 @@ const LEAST_REACH = 0.85;
 
 function scopeFrom(flags: DesignFlags): Scope {
   const [soc = 0] = parseSocs(flags.soc, 1);
-  const margin = flags.margin === undefined ? DEFAULT_MARGIN : parseQuantity(flags.margin, "fraction", "--margin");
-  if (!(margin >= 0 && margin <= MOST_MARGIN))
-    throw new InputError(
-      `--margin: ${quoted(flags.margin ?? "")} is beyond its limits. Give from 0 to ${MOST_MARGIN}, or such as 10%.`,
-    );
+  const margin = flags.margin === undefined ? DEFAULT_MARGIN : parseFraction(flags.margin, "--margin", 0, MOST_MARGIN);
   return scopeOf({ cell: loadCell(flags.cell, soc, warn), rig: loadRig(flags.rig, "linear"), soc, margin });
 }
 
@@ -34,9 +29,7 @@ function checkOut({ out, force, cell, rig, policy, driveCycle }: DesignFlags, is
       "--out: the traditional plan is a protocol of steps with voltage ends, and not a table. Give a name such as plan.txt, and run it with `cellrig cycle plan.txt`.",
     );
   }
-  const remedy = force ? undefined : "Give a new file's name, or --force to replace a file";
-  checkNewFile(out, "--out", { mayExist: force, remedy });
-  checkOutput("--out", out, [cell, rig, policy ?? driveCycle ?? cell], true);
+  checkOutput("--out", out, { force: force === true, others: [cell, rig, policy ?? driveCycle ?? cell] });
 }
 
 function summary(flags: DesignFlags, scope: Scope, method: string, { duration_s, soc_range, coverage }: Plan): string {
@@ -46,19 +39,19 @@ function summary(flags: DesignFlags, scope: Scope, method: string, { duration_s,
   const length = `Wrote ${flags.out}: the ${method} ${soc_range ? "profile" : "plan"}, ${formatDuration(duration_s)}`;
   if (!soc_range)
     return `${length} by the cell's file. It may start from any SOC.\nRun it on the simulated rig with: ${command}`;
-  const percent = (share: number): string => formatQuantity(share, "fraction", 2);
-  const covered = Object.entries(coverage ?? {}).map(([part, share]) => `${part} ${percent(share)}`);
+  const rounded = (share: number): string => formatQuantity(share, "fraction", 2);
+  const covered = Object.entries(coverage ?? {}).map(([part, share]) => `${part} ${rounded(share)}`);
   return [
     `${length}, over SOC ${soc_range.map((end) => end.toFixed(2)).join(" to ")}.`,
     ...(coverage ? [`Coverage: ${covered.join(", ")}.`] : []),
     `It must start from SOC ${soc} ± ${Number((DOUBT.soc * margin).toFixed(3))}, where the cell rests at ${startVoltage(scope).toFixed(3)} V.`,
-    `It keeps the limits with ${percent(margin)} less capacity and ${percent(DOUBT.resistance * margin)} more resistance than the file's.`,
+    `It keeps the limits with ${rounded(margin)} less capacity and ${rounded(DOUBT.resistance * margin)} more resistance than the file's.`,
     `Run it on the simulated rig with: ${command}${soc === USUAL_SOC ? "" : ` --soc ${soc}`}`,
   ].join("\n");
 }
 
 export async function design(flags: DesignFlags): Promise<void> {
-  const seed = parseInteger(flags.seed, "--seed", 0, 2 ** 32 - 1);
+  const seed = parseSeed(flags.seed);
   const scope = scopeFrom(flags);
   const policy = loadDesigner(flags.policy ?? BUILT_IN_POLICY);
   if (flags.compare !== undefined)
@@ -80,7 +73,7 @@ export async function design(flags: DesignFlags): Promise<void> {
       `The profile reaches only ${formatQuantity(facts.coverage.reach, "fraction", 2)} of the SOC that it may. ${remedy}.`,
     );
   }
-  writeOutput(flags.out, text, flags.force === true);
+  writeOutput(flags.out, text, flags.force);
   if (!flags.json) return console.log(summary(flags, scope, method, plan));
   printJson({ file: flags.out, method, start_soc: scope.soc, start_V: startVoltage(scope), ...facts });
 }

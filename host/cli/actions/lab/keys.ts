@@ -1,13 +1,15 @@
 // A channel's keys are read off the options of `cycle`, so that the two cannot drift apart.
-import { Command, type Option } from "commander";
+
+import type { Option } from "commander";
 import { InputError } from "../../../common/errors.ts";
 import type { LabChannel, LabWords } from "../../../formats/lab-file.ts";
 import { isSimulatedBoard } from "../../../runner/simulated-boards.ts";
+import { CellrigCommand } from "../../command.ts";
 import { addCycleCommand, type CycleFlags } from "../../commands/cycle.ts";
-import { collect } from "../../options/board.ts";
+import { collect } from "../../options/common.ts";
 import { withLabOptions } from "../../options/lab.ts";
 
-const program = new Command();
+const program = new CellrigCommand();
 addCycleCommand(program);
 
 const keyOf = (option: Option): string => (option.name() === "step" ? "steps" : option.name().replaceAll("-", "_"));
@@ -17,7 +19,7 @@ const kindOf = (option: Option) =>
 /** Of the options that `lab` has too, these may also differ from channel to channel. */
 const OF_BOTH = ["realtime", "clear_fault", "out"];
 
-const LAB_KEYS = withLabOptions(new Command())
+const LAB_KEYS = withLabOptions(new CellrigCommand())
   .options.map(keyOf)
   .filter((key) => !OF_BOTH.includes(key));
 const OPTIONS = (program.commands[0]?.options ?? []).filter((option) => !LAB_KEYS.includes(keyOf(option)));

@@ -1,4 +1,5 @@
 // Runs a lab's channels side by side in this thread, from the start or from where they stopped.
+
 import { setMaxListeners } from "node:events";
 import { existsSync } from "node:fs";
 import { delimiter, join, resolve, sep } from "node:path";
@@ -8,7 +9,8 @@ import type { Lab } from "../../../formats/lab-file.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
 import { SharedClock, WALL_CLOCK } from "../../../runner/clock.ts";
 import { isSimulatedBoard } from "../../../runner/simulated-boards.ts";
-import { RUN_FILE } from "../../../runs/layout.ts";
+import { REPORT_FILE, RUN_FILE } from "../../../runs/layout.ts";
+import { EXIT_STATUS } from "../../exit-status.ts";
 import type { LabFlags } from "../../options/lab.ts";
 import { printJson } from "../../output/print.ts";
 import { keepMemoryLevel } from "../../running/level-memory.ts";
@@ -21,9 +23,9 @@ import { ReportQueue } from "./report-queue.ts";
 import { LabStatus, summary } from "./status.ts";
 
 function exitStatusOf(results: Pick<ChannelResult, "status" | "fault">[]): number {
-  if (results.some(({ fault }) => fault?.name === "bug")) return 1;
-  if (results.some(({ status }) => status === "faulted")) return 3;
-  return results.some(({ status }) => status === "interrupted") ? 130 : 0;
+  if (results.some(({ fault }) => fault?.name === "bug")) return EXIT_STATUS.bug;
+  if (results.some(({ status }) => status === "faulted")) return EXIT_STATUS.faulted;
+  return results.some(({ status }) => status === "interrupted") ? EXIT_STATUS.interrupted : EXIT_STATUS.complete;
 }
 
 function endingOf({ name, status, fault, board_time_s }: ChannelResult): string {
@@ -143,7 +145,7 @@ export class LabRun {
 
   #ended(channel: Channel, result: ChannelResult): void {
     this.#status.say(endingOf(result));
-    if (result.run && (channel.hasRun || !existsSync(join(result.run, "report.html"))))
+    if (result.run && (channel.hasRun || !existsSync(join(result.run, REPORT_FILE))))
       this.#reports.add(result.run, channel.warn);
     // A controller's last seconds are no reason for others to wait.
     void channel.close();
@@ -155,8 +157,8 @@ export class LabRun {
       .map(({ result }) => result as ChannelResult)
       .map((result) => ({ ...result, run: result.run && this.#shown(result.run) }));
     await this.#status.stop();
-    process.exitCode = this.#strayBug ? 1 : exitStatusOf(runs);
-    if (this.flags.json) printJson({ lab: this.#shown(folder), runs });
+    process.exitCode = this.#strayBug ? EXIT_STATUS.bug : exitStatusOf(runs);
+    if (this.flags.json) printJson({ folder: this.#shown(folder), runs });
     else console.log(`${summary(runs)}\nFolder: ${this.#shown(folder)}`);
     if (this.#reports.waiting > 10) this.#status.say(`Writing the last ${this.#reports.waiting} reports.`);
     await this.#reports.finished();

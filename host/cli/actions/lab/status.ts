@@ -1,6 +1,8 @@
 // What a lab shows of itself: a live table on a terminal, lines elsewhere, and a summary.
+
 import { createWriteStream } from "node:fs";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
+import { fixed } from "../../output/numbers.ts";
 import { textTable } from "../../output/text-table.ts";
 import type { Channel, ChannelResult } from "./channel.ts";
 
@@ -12,6 +14,9 @@ const MOST_UNREAD_BYTES = 1e6;
 const STATES = ["faulted", "waiting", "running", "starting", "interrupted", "complete"] as const;
 
 const plain = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, " ");
+
+const reading = (value: number | undefined, decimals: number): string =>
+  value === undefined ? "" : fixed(value, decimals);
 
 const stateOf = ({ result, waitsFor_A, latest }: Channel): (typeof STATES)[number] =>
   result?.status ?? (waitsFor_A !== undefined ? "waiting" : latest ? "running" : "starting");
@@ -41,10 +46,10 @@ export function liveTable(channels: Channel[], columns: number, rows: number): s
     [
       ["Channel".padEnd(width), ({ name }) => name.padEnd(width)],
       ["Time", ({ latest }) => (latest ? formatDuration(Math.round(latest.record.time_s)) : "")],
-      ["V", ({ latest }) => latest?.record.voltage_V.toFixed(3) ?? ""],
-      ["A", ({ latest, result }) => (result ? "" : (latest?.record.current_A.toFixed(3) ?? ""))],
-      ["°C", ({ latest }) => latest?.record.surface_degC.toFixed(1) ?? ""],
-      ["SOC", ({ latest }) => latest?.soc.toFixed(3) ?? ""],
+      ["V", ({ latest }) => reading(latest?.record.voltage_V, 3)],
+      ["A", ({ latest, result }) => (result ? "" : reading(latest?.record.current_A, 3))],
+      ["°C", ({ latest }) => reading(latest?.record.surface_degC, 1)],
+      ["SOC", ({ latest }) => reading(latest?.soc, 3)],
       ["State", stateOf],
       ["", activityOf],
     ],
@@ -66,14 +71,14 @@ export function summary(results: ChannelResult[]): string {
       ["Channel".padEnd(width), ({ name }) => name.padEnd(width)],
       ["Time", ({ run, board_time_s }) => (run ? formatDuration(board_time_s) : "")],
       ["Steps", ({ steps }) => `${steps?.at(-1)?.step ?? ""}`],
-      ["End / V", ({ steps }) => steps?.at(-1)?.end_V.toFixed(4) ?? ""],
-      ["End SOC", ({ end_soc }) => end_soc?.toFixed(3) ?? ""],
+      ["End / V", ({ steps }) => reading(steps?.at(-1)?.end_V, 4)],
+      ["End SOC", ({ end_soc }) => reading(end_soc, 3)],
       ["Board", ({ simulated }) => (simulated === undefined ? "" : simulated ? "simulated" : "real")],
       ["Status", ({ status, fault }) => (fault ? `${status}: ${fault.name}` : status)],
     ],
     2,
   );
-  return `${plain(table)}\nChannels: ${tally(results.map(({ status }) => status))}.`;
+  return `${table}\nChannels: ${tally(results.map(({ status }) => status))}.`;
 }
 
 export class LabStatus {

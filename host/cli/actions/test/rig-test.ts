@@ -1,4 +1,5 @@
 // Runs a closed-loop test as the very command that a user would type, so that a failure can be repeated by hand.
+
 import { execFile } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -9,6 +10,7 @@ import { unmetExpectations } from "../../../experiments/kernel-run/expectations.
 import type { RigTest } from "../../../formats/rig-tests.ts";
 import { isSimulatedBoard, SIMULATED_BOARDS } from "../../../runner/simulated-boards.ts";
 import type { Kernel } from "../../../toolchain/kernel.ts";
+import { EXIT_STATUS } from "../../exit-status.ts";
 
 /** The test's command and options. Files that it names are in the project's folder. */
 export function commandOf(
@@ -34,7 +36,7 @@ function cellrig(args: string[], home: string): Promise<{ stdout: string; stderr
   const options = { env: { ...process.env, CELLRIG_HOME: home }, maxBuffer: Infinity };
   return new Promise((resolve, reject) => {
     execFile(process.execPath, [packagePath("dist", "cellrig.js"), ...args], options, (error, stdout, stderr) => {
-      if (error?.code === 130 || error?.signal === "SIGINT") reject(new Interrupted());
+      if (error?.code === EXIT_STATUS.interrupted || error?.signal === "SIGINT") reject(new Interrupted());
       else resolve({ stdout, stderr });
     });
   });

@@ -1,3 +1,5 @@
+import { EXIT_STATUS } from "../../exit-status.ts";
+import type { JsonFlag } from "../../options/common.ts";
 import { printJson } from "../../output/print.ts";
 import { type ProjectTest, testProject } from "./project.ts";
 
@@ -15,7 +17,7 @@ function describe({ name, failures, logs, command }: ProjectTest): string {
   return lines.join("\n").replace(/[^\P{Cc}\n\t]/gu, " ");
 }
 
-export async function test(folder: string, { json }: { json?: true }): Promise<void> {
+export async function test(folder: string, { json }: JsonFlag): Promise<void> {
   const tests: ProjectTest[] = [];
   for await (const result of testProject(folder)) {
     const heading = result.kind === "rig" ? `${result.file}, on the simulated rig` : result.file;
@@ -26,7 +28,7 @@ export async function test(folder: string, { json }: { json?: true }): Promise<v
   const failed = tests.filter(({ failures }) => failures.length > 0).length;
   const passed = tests.length - failed;
   // Status 1 is kept for bugs in cellrig itself.
-  if (failed > 0) process.exitCode = 2;
+  if (failed > 0) process.exitCode = EXIT_STATUS.badInput;
   if (json) printJson({ passed, failed, tests });
   else console.log(`\n${passed} passed, ${failed} failed`);
 }

@@ -1,21 +1,21 @@
 // A policy's charge as `cycle --policy` runs it on the simulated rig, scored on the simulator's truth.
+
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type CycleOutcome, runCycle } from "../../../experiments/cycle/cycle.ts";
-import { LABEL } from "../../../formats/bdf.ts";
 import { type PolicyOf, policyText } from "../../../formats/policy.ts";
 import type { Charge } from "../../../learning/charge/comparison.ts";
 import { type ChargeProblem, EMPTY_SOC, longestTrial_s } from "../../../learning/charge/problem.ts";
 import { type ChargeRow, scoreCharge } from "../../../learning/charge/trial.ts";
-import { readRows } from "../../../runs/read-rows.ts";
+import { cellTableFile } from "../../../runs/layout.ts";
+import { readRecords } from "../../../runs/read-columns.ts";
 import type { CycleFlags } from "../../commands/cycle.ts";
 import { cycleRequest } from "../../parse/cycle-request.ts";
 import { benchOptionsFor } from "../../running/drive.ts";
 
 type RigFlags = Pick<CycleFlags, "cell" | "rig" | "seed" | "governor">;
 
-const COLUMNS = ["time_s", "current_A", "highest_V", "surface_degC", "soc"] as const;
 /** The rig stops by its own estimate of the SOC, and the true one must reach the target too. */
 export const EXTRA_SOC = 0.003;
 
@@ -23,17 +23,15 @@ export const EXTRA_SOC = 0.003;
  * A row's voltage is the highest since the row before. Its SOC counts the true charge with the nameplate's capacity, as
  * a rig and the model's trials do: a BPX cell's own SOC has another scale.
  */
-function readTruth(run: string, capacity_Ah: number): ChargeRow[] {
+function trueRows(run: string, capacity_Ah: number): ChargeRow[] {
+  const path = join(run, cellTableFile(1, "truth"));
   const rows: ChargeRow[] = [];
-  readRows(join(run, "cell-1.truth.csv"), { required: [...COLUMNS], optional: [] }, [], (labels) => ({
-    add(row: number[]): void {
-      const values = COLUMNS.map((key) => row[labels.indexOf(LABEL[key])]);
-      const [time_s = 0, current_A = 0, voltage_V = 0, surface_degC = 0, start_soc = 0] = values;
-      const before = rows.at(-1) ?? { time_s, soc: start_soc };
-      const soc = before.soc + (current_A * (time_s - before.time_s)) / (3600 * capacity_Ah);
-      rows.push({ time_s, current_A, voltage_V, surface_degC, soc });
-    },
-  }));
+  for (const record of readRecords(path, ["time_s", "current_A", "highest_V", "surface_degC", "soc"])) {
+    const { time_s, current_A, highest_V: voltage_V, surface_degC } = record;
+    const before = rows.at(-1) ?? record;
+    const soc = before.soc + (current_A * (time_s - before.time_s)) / (3600 * capacity_Ah);
+    rows.push({ time_s, current_A, voltage_V, surface_degC, soc });
+  }
   return rows;
 }
 
@@ -44,7 +42,7 @@ export const greedyPolicy = (policy: PolicyOf<"charge">): PolicyOf<"charge"> => 
 });
 
 export function chargeOfRun(name: string, problem: ChargeProblem, { run, policy, board_time_s }: CycleOutcome): Charge {
-  const rows = readTruth(run, problem.cell.capacity_Ah);
+  const rows = trueRows(run, problem.cell.capacity_Ah);
   const cut = policy?.governor;
   const governor = cut && {
     interventions: cut.interventions,

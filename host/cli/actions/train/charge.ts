@@ -11,19 +11,14 @@ import { CHARGE_COLUMNS, chargeReport } from "../../../ui/reports/charge-trainin
 import type { ChargeFlags } from "../../commands/train.ts";
 import { warn } from "../../output/print.ts";
 import { textTable } from "../../output/text-table.ts";
-import { parsePositive } from "../../parse/values.ts";
+import { parseFraction, parsePositive } from "../../parse/values.ts";
 import { chargeOnRig, greedyPolicy } from "./charge-rig.ts";
 import { commandOf, runTraining } from "./driver.ts";
 
 const LEAST_TARGET_SOC = 0.1;
 
 function wantedOf({ maxCurrent, maxVoltage, maxTemperature, untilSoc }: ChargeFlags, { capacity_Ah }: Cell) {
-  const target_soc = untilSoc === undefined ? undefined : parseQuantity(untilSoc, "fraction", "--until-soc");
-  if (target_soc !== undefined && !(target_soc >= LEAST_TARGET_SOC && target_soc <= 1)) {
-    throw new InputError(
-      `--until-soc: ${target_soc} is beyond its limits. Give a fraction from ${LEAST_TARGET_SOC} to 1, or a percentage such as 80%.`,
-    );
-  }
+  const target_soc = untilSoc === undefined ? undefined : parseFraction(untilSoc, "--until-soc", LEAST_TARGET_SOC);
   return {
     ...(maxCurrent !== undefined && { max_charge_A: parsePositive(maxCurrent, "A", "--max-current", capacity_Ah) }),
     ...(maxVoltage !== undefined && { max_V: parsePositive(maxVoltage, "V", "--max-voltage") }),

@@ -1,20 +1,23 @@
 // What every `train` task shares: its options, the progress bar, checkpoints, and the files that it leaves.
-import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
+
+import { existsSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { InputError, quoted } from "../../../common/errors.ts";
+import type { Parts } from "../../../experiments/design/coverage.ts";
 import { type Policy, policyText } from "../../../formats/policy.ts";
+import type { Charge, SpreadCase } from "../../../learning/charge/comparison.ts";
+import type { ChargeProblem } from "../../../learning/charge/problem.ts";
 import { checkpointOf, restore } from "../../../learning/checkpoint.ts";
 import { DDPG, type Settings } from "../../../learning/settings.ts";
 import { type Task, Trainer } from "../../../learning/trainer.ts";
-import { StorageError } from "../../../runs/append-file.ts";
 import type { TrainFlags } from "../../commands/train.ts";
+import { EXIT_STATUS } from "../../exit-status.ts";
 import { checkOutput, writeOutput } from "../../output/file.ts";
-import { checkNewFile } from "../../output/new-file.ts";
 import { printJson } from "../../output/print.ts";
 import { Progress } from "../../output/progress.ts";
 import { shellWords } from "../../output/shell-words.ts";
-import { parseInteger } from "../../parse/values.ts";
+import { parseInteger, parseSeed } from "../../parse/values.ts";
 import { stopSignal } from "../../running/stop-signal.ts";
 
 const CHECKPOINT_MS = 15_000;
@@ -27,18 +30,23 @@ export interface Product {
   report: string;
   /** For the terminal, and for `--json`. */
   summary: string;
-  json: object;
+  json:
+    | { duration_s: number; coverage: Parts }
+    | (Pick<ChargeProblem, "limits" | "target_soc"> & {
+        charges: Omit<Charge, "rows">[];
+        spread: SpreadCase[];
+      });
 }
 
 /** The task's own settings, which are TD3's, as the options change them. */
-function chosen({ seed = "1", steps, algorithm }: TrainFlags, own: Settings): Pick<Task, "seed" | "settings"> {
+function chosen({ seed, steps, algorithm }: TrainFlags, own: Settings): Pick<Task, "seed" | "settings"> {
   const { twinCritics, actorDelay, smoothing } = algorithm === "ddpg" ? DDPG : own;
   const count = steps === undefined ? own.steps : parseInteger(steps, "--steps", 100, MOST_STEPS);
   const warmupSteps = Math.min(own.warmupSteps, Math.floor(count / 4));
   // Scoring takes time too, so a short training has less of it.
   const evaluations = Math.min(Math.max(Math.round((own.evaluations * count) / own.steps), 2), own.evaluations);
   return {
-    seed: parseInteger(seed, "--seed", 0, 2 ** 32 - 1),
+    seed: parseSeed(seed),
     settings: { ...own, twinCritics, actorDelay, smoothing, steps: count, warmupSteps, evaluations },
   };
 }
@@ -51,24 +59,8 @@ export function commandOf(name: string, flags: TrainFlags, own: Record<string, s
   return shellWords(["cellrig", "train", name, ...words, "--out", basename(flags.out)]);
 }
 
-/** Never leaves half a file in place of a whole one. */
-function replaceFile(path: string, contents: Uint8Array | string): void {
-  const draft = `${path}.${process.pid}`;
-  try {
-    writeFileSync(draft, contents, { flush: true });
-    renameSync(draft, path);
-  } catch (error) {
-    if (existsSync(draft)) rmSync(draft);
-    throw new StorageError(path, error, "choose another name");
-  }
-}
-
 function checkFiles({ out, cell, force, resume }: TrainFlags, report: string, checkpoint: string): void {
-  const remedy = force ? undefined : "Give a new file's name, or --force to replace a file";
-  for (const path of [out, report]) {
-    checkNewFile(path, "--out", { mayExist: force, remedy });
-    checkOutput("--out", path, [cell], true);
-  }
+  for (const path of [out, report]) checkOutput("--out", path, { force: force === true, others: [cell] });
   if (resume && !existsSync(checkpoint)) {
     throw new InputError(`--resume: there is no ${quoted(checkpoint, 200)}. Give the --out of the stopped training.`);
   }
@@ -115,18 +107,19 @@ export async function runTraining(
   const trainer = new Trainer({ ...task, ...chosen(flags, task.settings) });
   checkFiles(flags, report, checkpoint);
   if (flags.resume) restore(trainer, subject, checkpoint);
-  await trainUntilStopped(trainer, () => replaceFile(checkpoint, checkpointOf(trainer, subject)));
+  await trainUntilStopped(trainer, () => writeOutput(checkpoint, checkpointOf(trainer, subject), true));
   const { steps, episodes, curve } = trainer;
   if (!trainer.done) {
     console.error(`Stopped at step ${steps}, which ${checkpoint} keeps. Repeat the command with --resume to carry on.`);
-    if (flags.json) printJson({ status: "interrupted", checkpoint, steps, episodes, curve });
-    process.exitCode = 130;
+    if (flags.json) printJson({ status: "interrupted" as const, checkpoint, steps, episodes, curve });
+    process.exitCode = EXIT_STATUS.interrupted;
     return;
   }
   const product = await finish(trainer);
-  writeOutput(out, policyText(product.policy), Boolean(flags.force));
-  writeOutput(report, product.report, Boolean(flags.force));
+  writeOutput(out, policyText(product.policy), flags.force);
+  writeOutput(report, product.report, flags.force);
   rmSync(checkpoint, { force: true });
-  if (flags.json) printJson({ status: "complete", policy: out, report, steps, episodes, ...product.json, curve });
+  if (flags.json)
+    printJson({ status: "complete" as const, file: out, report, steps, episodes, ...product.json, curve });
   else console.log(`${product.summary}\nPolicy: ${out}\nReport: ${report}`);
 }
