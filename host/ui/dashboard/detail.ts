@@ -9,10 +9,10 @@ import { cellTableFile, EVENTS_FILE, RUN_FILE, STEPS_FILE, TELEMETRY_FILE } from
 import { readDescription, readSpectrum } from "../../runs/read-run.ts";
 import { readSteps } from "../../runs/read-steps.ts";
 import { BRANCH, SIGNALS, Signals, TELEMETRY } from "../../runs/signals.ts";
+import { socCount } from "../soc-count.ts";
 import type { Detail, DetailCell } from "./api.ts";
 import type { Folder } from "./folder.ts";
 import { cellNumbers } from "./glance.ts";
-import { socCount } from "./latest-rows.ts";
 import { readLatestEvents, SmallFile, unlessHuge } from "./run-files.ts";
 
 const SLICE_ms = 100;

@@ -5,8 +5,9 @@ import type { FollowedTable } from "../../runs/followed-table.ts";
 import { CELL_FILE, cellTableFile, EVENTS_FILE, RUN_FILE, type RunDescription } from "../../runs/layout.ts";
 import { readSpectrum } from "../../runs/read-run.ts";
 import { gapsOf } from "../sections/gaps.ts";
+import { socCount } from "../soc-count.ts";
 import type { CellValues, Glance } from "./api.ts";
-import { type LatestRows, latestRowsOf, socCount } from "./latest-rows.ts";
+import { type LatestRows, latestRowsOf } from "./latest-rows.ts";
 import { readDescriptionQuickly, readLatestEvents, SmallFile, unlessHuge } from "./run-files.ts";
 import { nyquistSketch, voltageSketch } from "./sketch.ts";
 

@@ -1,11 +1,8 @@
-// The end of a cell's tables, and the SOC that the host can estimate from them. The truth file is never read.
+// The end of a cell's tables.
 import { join } from "node:path";
-import * as z from "zod";
 import { type Column, LABEL } from "../../formats/bdf.ts";
-import { type Cell, socAt } from "../../formats/cell.ts";
 import type { Trace } from "../../runs/envelope.ts";
 import { FollowedTable } from "../../runs/followed-table.ts";
-import type { RunDescription } from "../../runs/layout.ts";
 import { BRANCH, SIGNALS } from "../../runs/signals.ts";
 
 const KEPT_ROWS = 240;
@@ -49,23 +46,3 @@ export const latestRowsOf = (folder: string, name: string): FollowedTable<Latest
     (labels) => new LatestRows(labels),
     { last_B: TAIL_B },
   );
-
-const cellSchema = z.object({
-  capacity_Ah: z.number().positive(),
-  ocv: z.object({ soc: z.array(z.number()).min(2), V: z.array(z.number()).min(2) }).optional(),
-});
-
-type SocCount = (net_Ah: number) => number;
-
-/**
- * Counts charge from the SOC that the run estimated at its start, or else from the first voltage, which is at rest.
- * `settings.soc` is the simulator's own, and so is not used. A calibration measures a resistor.
- */
-export function socCount(run: RunDescription, cell: number, first_V: number | undefined): SocCount | undefined {
-  const known = cellSchema.safeParse(run.cells[cell - 1]).data;
-  if (!known || run.command === "calibrate") return undefined;
-  const { start_soc } = run.settings;
-  const atRest = known.ocv && first_V !== undefined ? socAt(known as Cell, first_V) : Number.NaN;
-  const start = typeof start_soc === "number" ? start_soc : atRest;
-  return Number.isFinite(start) ? (net_Ah) => start + net_Ah / known.capacity_Ah : undefined;
-}

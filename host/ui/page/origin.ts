@@ -11,7 +11,7 @@ export interface Origin {
 }
 
 const SIMULATORS = new Map([
-  ["sim", "the desktop runner"],
+  ["sim", "the desktop simulator"],
   ["pico-emu", "the rp2040js emulator"],
   // Behind a port, the emulated Pico is known only by the kind that it reports.
   ["pico", "the rp2040js emulator"],
@@ -26,7 +26,7 @@ export function originOfRun(description: RunDescription | undefined): Origin | u
   if (!description) return { stamp: "unknown origin", sentence: "These data may be simulated." };
   if (!description.simulated) return undefined;
   const simulator = SIMULATORS.get(description.board.kind) ?? `the simulator ${description.board.kind}`;
-  return simulated(`From ${simulator} with a simulated rig. No real cell was measured.`);
+  return simulated(`From ${simulator}, with a simulated rig. No real cell was measured.`);
 }
 
 /** Of a page or a plot that has several sources. */

@@ -31,14 +31,14 @@ section { margin-bottom: 16px; padding: 18px 22px; background: var(--card); bord
   border-left-width: 6px; border-radius: 8px }
 .notice b, .kind { color: var(--accent); font-weight: 600 }
 .notice p { margin: 2px 0 0 }
-.readings { display: flex; flex-wrap: wrap; gap: 10px; margin: 0 0 16px }
-.readings div { flex: 1 1 auto; padding: 10px 14px; background: var(--card); border: 1px solid var(--rule); border-radius: 8px }
+.readings { display: flex; flex-wrap: wrap; gap: 8px; margin: 0 0 16px }
+.readings div { flex: 1 1 auto; padding: 9px 12px; background: var(--card); border: 1px solid var(--rule); border-radius: 8px }
 .readings dt { color: var(--soft); font-size: 12.5px }
-.readings dd { margin: 0; font-size: 19px; font-weight: 600 }
+.readings dd { margin: 0; font-size: 17px; font-weight: 600 }
 .columns { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 16px 28px }
 .columns + .scroll, .columns + details { margin-top: 14px }
 .full { grid-column: 1 / -1 }
-.flow { columns: 300px; column-gap: 28px }
+.flow { columns: 380px; column-gap: 28px }
 .flow > div { padding-bottom: 16px; break-inside: avoid }
 figure { margin: 0; break-inside: avoid }
 figure svg[viewBox] { width: 100%; font-family: inherit; font-size: 11px; color: var(--axis) }
@@ -66,7 +66,7 @@ th { color: var(--soft); font-weight: 600; border: 0; vertical-align: bottom; ov
 tr { break-inside: avoid }
 .number { text-align: right }
 .number, .kind { white-space: nowrap }
-td.key { width: 46%; color: var(--soft) }
+td.key { width: 56%; color: var(--soft) }
 td.message { width: 100% }
 td.wording { min-width: 14em; width: 34% }
 #steps th, #files th { white-space: normal }
@@ -94,7 +94,7 @@ td small { display: block; color: var(--soft); font-size: 12px }
   .banner { position: static }
   .readings div { padding: 4px 8px }
   .readings dt { font-size: 10px }
-  .flow { columns: 3 }
+  .flow { columns: 2 }
   .readings dd { font-size: 14px }
   figure svg[viewBox], figure.full svg[viewBox] { font-size: 13px }
   table, td small, .note, footer { font-size: 11px }

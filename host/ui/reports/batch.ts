@@ -24,7 +24,7 @@ import { nyquistCaption, nyquistFigure } from "../sections/spectrum.ts";
 const MOST_DETAILED = 24;
 const MOST_ERRORS = 50;
 
-type Numbered = Entry & { number: number };
+type Numbered = Entry & { number: number; name: string };
 
 const RESISTANCES = [
   ["Ohmic", "ohmic_ohm", "ohmic_change"],
@@ -41,7 +41,7 @@ function trendSection(canvas: Canvas, entries: Numbered[], { reference }: Batch)
     });
     if (points.length === 0) return false;
     const options = { label: "Spectrum", leastSpan: hasBase ? 2 : 0, counts: true as const };
-    const caption = hasBase ? `${name}: change from ${resistanceText(reference[value])} / %` : `${name} / mΩ`;
+    const caption = hasBase ? `${name}, change / % (from ${resistanceText(reference[value])})` : `${name} / mΩ`;
     return figure(canvas, caption, lineChart([{ colour: colourOf(index), points }], options));
   });
   const advice = "Both resistances also move with SOC and temperature.";
@@ -51,7 +51,7 @@ function trendSection(canvas: Canvas, entries: Numbered[], { reference }: Batch)
 function overlaySection(canvas: Canvas, entries: Numbered[]): Content {
   if (entries.length < 2) return false;
   const spectra = evenlyPicked(entries, COLOURS.length).map((entry, index) => ({
-    name: `${entry.number}. ${nameOf(entry)}`,
+    name: `${entry.number}. ${entry.name}`,
     colour: colourOf(index),
     points: evenlyPicked(entry.points),
   }));
@@ -75,8 +75,11 @@ function tableSection(entries: Numbered[], detailed: Set<Numbered>): Content {
     const { number, kk, fit, health } = entry;
     return [
       number,
-      detailed.has(entry) ? html`<a href="#spectrum-${number}">${nameOf(entry)}</a>` : nameOf(entry),
-      verdictMark(entry),
+      detailed.has(entry) ? html`<a href="#spectrum-${number}" title="${entry.file}">${entry.name}</a>` : entry.name,
+      [
+        verdictMark(entry),
+        kk?.valid === false && html`<small>${kk.max_residual > kk.limit ? "residuals" : "drift"}</small>`,
+      ],
       shareText(kk?.max_residual),
       ...RESISTANCES.flatMap(([, value, change]) => [
         resistanceText(health[value]),
@@ -104,13 +107,25 @@ function detailSection(canvas: Canvas, entry: Numbered): Content {
   const caption = keyed(nyquistCaption([spectrum]), entry.fit ? [{ name: "fit", colour: FIT_COLOUR }] : []);
   const nyquist = figure(canvas, caption, nyquistChart([spectrum], PANEL_WIDTH));
   const block = analysisBlock(canvas, spectrum, entry, nyquist);
-  return section(`spectrum-${entry.number}`, `${entry.number}. ${nameOf(entry)}`, block);
+  return section(`spectrum-${entry.number}`, `${entry.number}. ${entry.name}`, block);
+}
+
+/** The start that all the paths share, up to a separator. */
+function sharedFolder([first = "", ...others]: string[]): string {
+  let length = first.length;
+  for (const path of others) while (!path.startsWith(first.slice(0, length))) length--;
+  return first.slice(0, length).replace(/[^\\/]*$/, "");
 }
 
 export function batchReport(batch: Batch): string {
   const { errors, reference } = batch;
-  const entries = batch.entries.map((entry, index) => ({ ...entry, number: index + 1 }));
-  const files = new Set(entries.map(({ file }) => file));
+  const files = new Set(batch.entries.map(({ file }) => file));
+  const folder = sharedFolder([...files]);
+  const entries = batch.entries.map((entry, index) => ({
+    ...entry,
+    number: index + 1,
+    name: nameOf(entry).slice(folder.length),
+  }));
   const origins = new Map([...files, reference.file].map((file) => [file, originOfFile(file)]));
   const detailed = chooseDetailed(entries);
   const messages = errors.slice(0, MOST_ERRORS).map(({ message }) => message);
@@ -118,6 +133,7 @@ export function batchReport(batch: Batch): string {
   return reportPage({
     title: "Impedance analysis",
     origin: originOfAll([...origins.values()]),
+    subtitle: folder && `In ${folder}`,
     body: (canvas) => [
       errors.length > 0 && notice("fault", "Left out", [...messages, ...more]),
       readings([

@@ -81,7 +81,7 @@ export function comparisonReport(cell: string, driveCycle: string, contenders: C
   );
   return reportPage({
     title: `Experiments for ${cell}`,
-    origin: simulated("Every run here is of a cell's model on the desktop runner's linear rig."),
+    origin: simulated("Every run here is of a cell's model on the desktop simulator's linear rig."),
     subtitle: `Mean absolute error on ${driveCycle}`,
     body: (canvas) => [
       readings(tiles),

@@ -114,7 +114,8 @@ function parametersSection({ parameters }: Identification): Content {
   return section("parameters", "Parameters, and what the data determine", table(heads, rows), remark);
 }
 
-export function identificationReport(result: Identification): string {
+/** `warnings` are all that the fit gave. */
+export function identificationReport(result: Identification, warnings: string[] = []): string {
   const { model, name, files, iterations, converged } = result;
   const origins = files.map(({ file }) => originOfFile(file));
   return reportPage({
@@ -125,6 +126,7 @@ export function identificationReport(result: Identification): string {
     body: (canvas) => [
       !converged &&
         notice("warning", "The fit stopped before it converged", ["The values and their intervals may be off."]),
+      warnings.length > 0 && notice("warning", "Read the errors with this in mind", warnings),
       readings(headline(result)),
       errorsSection(result),
       files.map((file, index) =>

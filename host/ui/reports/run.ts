@@ -15,6 +15,7 @@ import { colourOf } from "../plots/chart.ts";
 import type { Stretch } from "../plots/time-chart.ts";
 import { analysisSection, fittedCurve } from "../sections/analysis.ts";
 import { balanceReadings, balanceSection } from "../sections/balance.ts";
+import { sweepConditions } from "../sections/conditions.ts";
 import { cyclesSection, cyclingReadings, stepsSection } from "../sections/cycling.ts";
 import { gapsNotice, gapsOf } from "../sections/gaps.ts";
 import { policyReadings, policySection } from "../sections/policy.ts";
@@ -44,6 +45,7 @@ function sections(canvas: Canvas, run: StoredRun): Content {
     gapsNotice(run.events),
     problemsNotice(run.problems),
     readings([
+      ...sweepConditions(run),
       ...spectrumReadings(measured),
       ...cyclingReadings(run.cycling),
       ...policyReadings(run),

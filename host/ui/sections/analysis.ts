@@ -3,7 +3,7 @@
 import { evaluateFit, type SpectrumAnalysis } from "../../analysis/analyze.ts";
 import { verdictOf, warningsOf } from "../../analysis/batch.ts";
 import { type Resistances, resistancesOf } from "../../analysis/health.ts";
-import { extent } from "../../common/numbers.ts";
+import { extent, largestMagnitude } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { type Canvas, figure, keyed, swatch } from "../page/figure.ts";
@@ -16,6 +16,12 @@ import { impedanceUnit, type Spectrum } from "../plots/spectrum-charts.ts";
 
 const MOST_DRAWN = 200;
 const CURVE_STEPS = 120;
+const LIMIT_REMARK = "A valid spectrum's residuals stay within the dashed lines, and show no trend.";
+const EDGE_REMARK =
+  "The rise at the DRT's edge is no peak: it stands for what lies beyond the sweep, such as diffusion.";
+
+const risesAtEdge = (gamma_ohm: number[]): boolean =>
+  Math.max(gamma_ohm[0] ?? 0, gamma_ohm.at(-1) ?? 0) > 0.1 * largestMagnitude(gamma_ohm);
 
 /** At most `most` items, evenly spread, with the first and the last. */
 export function evenlyPicked<T>(items: T[], most = MOST_DRAWN): T[] {
@@ -117,6 +123,8 @@ export function analysisBlock(
     nyquist
       ? columns(nyquist, html`<div class="stack">${parameters}${peaks}</div>`, residuals, drtFigure)
       : columns(residuals, drtFigure, parameters, peaks),
+    (kk || drt) &&
+      note([kk && LIMIT_REMARK, drt && risesAtEdge(drt.gamma_ohm) && EDGE_REMARK].filter(Boolean).join(" ")),
     warningsOf(analysis).map(note),
   ];
 }

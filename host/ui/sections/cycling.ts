@@ -5,6 +5,7 @@ import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { CycleCurve } from "../../runs/cycle-curves.ts";
 import {
   CLOSED_CYCLE,
+  type CycleRow,
   type Cycling,
   type Efficiencies,
   type Excerpt,
@@ -24,12 +25,22 @@ const HEIGHT = 200;
 const MOST_OPEN_ROWS = 30;
 const FLOW_HEADS = numberColumns("In / Ah", "Out / Ah", "In / Wh", "Out / Wh", "Coulombic / %", "Energy / %");
 
-/** Each trend's lines, by their names. */
-const TRENDS: { caption: string; scale: number; lines: Record<string, keyof Cycling["trends"]> }[] = [
+interface Trend {
+  caption: string;
+  scale: number;
+  /** By their names in the key. */
+  lines: Record<string, keyof Cycling["trends"]>;
+}
+
+const FLOW_TRENDS: Trend[] = [
   { caption: "Capacity / Ah", scale: 1, lines: { discharge: "out_Ah", charge: "in_Ah" } },
   { caption: "Energy / Wh", scale: 1, lines: { discharge: "out_Wh", charge: "in_Wh" } },
-  { caption: "Efficiency / %", scale: 100, lines: { coulombic: "coulombic", energy: "energy" } },
 ];
+const EFFICIENCY_TREND: Trend = {
+  caption: "Efficiency / %",
+  scale: 100,
+  lines: { coulombic: "coulombic", energy: "energy" },
+};
 
 export function cyclingReadings(cycling: Cycling | undefined): Reading[] {
   if (!cycling) return [];
@@ -63,8 +74,12 @@ function curveFigure(canvas: Canvas, curves: CycleCurve[]): Content {
   return figure(canvas, keyed("Voltage / V", names), chart);
 }
 
+const isClosed = (coulombic: number): boolean => coulombic >= CLOSED_CYCLE[0] && coulombic <= CLOSED_CYCLE[1];
+
 function trendFigures(canvas: Canvas, { trends }: Cycling): Content[] {
-  return TRENDS.map(({ caption, scale, lines }) => {
+  // Where under two cycles close, the trends are of all of them.
+  const areClosed = trends.coulombic.every(([, coulombic]) => isClosed(coulombic));
+  return (areClosed ? [...FLOW_TRENDS, EFFICIENCY_TREND] : FLOW_TRENDS).map(({ caption, scale, lines }) => {
     const series = Object.entries(lines)
       .map(([name, key], index) => ({
         name,
@@ -112,18 +127,23 @@ function excerptTable<Row>(
 
 const timeCell = (duration_s: number): string => (Number.isNaN(duration_s) ? "" : formatDuration(duration_s));
 
+function cycleName({ cycle, isPartial, coulombic }: CycleRow): string {
+  if (isPartial) return `${cycle} (partial)`;
+  return coulombic === undefined || isClosed(coulombic) ? `${cycle}` : `${cycle} (not closed)`;
+}
+
 function cyclesTable({ cycles }: Cycling): Content {
   const flows = flowCells(cycles.rows);
   const [least, most] = CLOSED_CYCLE.map((ratio) => Math.round(100 * ratio));
   return [
     excerptTable("cycles", cycles, [...numberColumns("Cycle", "Time"), ...FLOW_HEADS], (row) => [
-      `${row.cycle}${row.isPartial ? " (partial)" : ""}`,
+      cycleName(row),
       timeCell(row.duration_s),
       ...flows(row),
     ]),
     note(
-      "Efficiency is what came out over what went in. It measures losses only if the cycle ends in the state that it " +
-        `began in, so the plots leave out cycles that return under ${least} % or over ${most} % of their charge, if two others remain.`,
+      "Efficiency is what came out over what went in. It measures losses only if the cycle ends where it began. " +
+        `One that returns under ${least} % or over ${most} % of its charge is marked “not closed”, and its efficiency is not plotted.`,
     ),
   ];
 }

@@ -1,7 +1,7 @@
-// Settings and descriptions of any shape, as rows of a name and a value.
+// Settings and descriptions of any shape, as rows of a key and a value.
 import { formatQuantity } from "../../formats/quantity.ts";
 
-export type Fact = [name: string, value: string];
+export type Fact = [key: string, value: string];
 
 const MOST_ITEMS = 12;
 const MOST_FACTS = 200;
@@ -18,25 +18,22 @@ function formatValue(value: unknown, unit: string | undefined): string {
 const formatPlain = (value: number): string => String(Number.isInteger(value) ? value : Number(value.toPrecision(7)));
 const isNested = (value: unknown): value is object => typeof value === "object" && value !== null;
 
-function flatten(path: string[], value: unknown): Fact[] {
-  const key = path.at(-1) ?? "";
+function flatten(key: string, value: unknown, depth: number): Fact[] {
   if (isNested(value) && !(Array.isArray(value) && !value.some(isNested))) {
-    if (path.length === DEEPEST) return [[path.join(" · "), "…"]];
-    return Object.entries(value).flatMap(([name, child]) =>
-      flatten(Array.isArray(value) ? [...path.slice(0, -1), `${key} ${Number(name) + 1}`] : [...path, name], child),
-    );
+    if (depth === DEEPEST) return [[key, "…"]];
+    const keyOf = (name: string): string => (Array.isArray(value) ? `${key}[${name}]` : key ? `${key}.${name}` : name);
+    return Object.entries(value).flatMap(([name, child]) => flatten(keyOf(name), child, depth + 1));
   }
   const items: unknown[] = Array.isArray(value) ? value : [value];
-  const unit = items.some((item) => typeof item === "number") ? UNIT.exec(key)?.[1] : undefined;
-  const name = [...path.slice(0, -1), unit ? key.replace(UNIT, "") : key].join(" · ").replaceAll("_", " ");
+  const unit = UNIT.exec(key)?.[1];
   const texts = items.map((item) => formatValue(item, unit));
-  if (texts.length > MOST_ITEMS) return [[name, `${texts[0]} … ${texts.at(-1)} (${texts.length} values)`]];
-  return [[name, texts.join(", ") || "none"]];
+  if (texts.length > MOST_ITEMS) return [[key, `${texts[0]} … ${texts.at(-1)} (${texts.length} values)`]];
+  return [[key, texts.join(", ") || "none"]];
 }
 
-/** `{ adc: { range_V: 1.8 } }` gives "adc · range" and "1.8 V". */
+/** `{ adc: { range_V: 1.8 } }` gives "adc.range_V", the key as its file has it, and "1.8 V". */
 export function factsOf(record: Record<string, unknown>): Fact[] {
-  const facts = flatten([], record);
+  const facts = flatten("", record, 0);
   const more = facts.length - MOST_FACTS;
   return more > 0 ? [...facts.slice(0, MOST_FACTS), ["…", `${more} more`]] : facts;
 }

@@ -27,7 +27,9 @@ export function setupSection({ description, result }: Pick<StoredRun, "descripti
     const facts = factsOf(record);
     return facts.length > 0 && html`<div><h3>${title}</h3>${table([{ style: "key" }, {}], facts)}</div>`;
   });
-  return section("setup", "Set-up", html`<div class="flow">${blocks}</div>`);
+  const hasTwoSocs = description.simulated && "soc" in settings && "start_soc" in settings;
+  const socs = hasTwoSocs && note("“soc” is where the simulator began, and “start_soc” is the run's estimate of that.");
+  return section("setup", "Set-up", html`<div class="flow">${blocks}</div>`, socs);
 }
 
 /** The numbers of the cells that have each description. */

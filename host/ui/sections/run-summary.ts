@@ -72,8 +72,7 @@ export const problemsNotice = (problems: string[]): Content =>
 
 export function timingReadings({ result }: StoredRun): Reading[] {
   if (!result) return [];
-  return [
-    ["Board time", formatDuration(result.board_time_s)],
-    ["Frame overruns", String(result.timing.overruns)],
-  ];
+  const { overruns } = result.timing;
+  const time: Reading = ["Board time", formatDuration(result.board_time_s)];
+  return overruns > 0 ? [time, ["Frame overruns", String(overruns)]] : [time];
 }

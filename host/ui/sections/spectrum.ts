@@ -22,10 +22,8 @@ export function spectrumReadings(spectra: NamedSpectra): Reading[] {
   const points = spectra.flatMap((spectrum) => spectrum.points);
   if (points.length === 0) return [];
   const ends = extent(points.map((p) => p.frequency_Hz)).map((end_Hz) => formatQuantity(end_Hz, "Hz"));
-  const list: Reading[] = [
-    ["Frequency", [...new Set(ends)].join(" – ")],
-    [spectra.length > 1 ? "Points per cell" : "Points", String(Math.max(...spectra.map((s) => s.points.length)))],
-  ];
+  const count = Math.max(...spectra.map((spectrum) => spectrum.points.length));
+  const list: Reading[] = [[count > 1 ? `${count} frequencies` : "Frequency", [...new Set(ends)].join(" – ")]];
   const addWorst = (name: string, fractions: number[]): void => {
     const worst = extent(fractions.filter(Number.isFinite))[1];
     if (worst >= 0) list.push([name, formatQuantity(worst, "fraction", 2)]);

@@ -54,7 +54,7 @@ export function waveformSection(canvas: Canvas, cells: Source[]): Content {
     traces: new Map([...cell.traces].map(([label, trace]) => [label, shift(trace)])),
   }));
   const plots = signalFigures(canvas, shifted, ELECTRICAL.toReversed(), "Time in the burst");
-  const remark = note("One burst of raw samples, with no averaging.");
+  const remark = note("One burst of raw samples, with no averaging: a few periods of one of the sweep's frequencies.");
   return plots.length > 0 && section("waveform", "Waveform", legend(cells), columns(plots), remark);
 }
 

@@ -26,13 +26,19 @@ test("the report of 1000 spectra lists all, draws few, and among them the one th
   const [good, bad] = [TWO_ARCS, SPIKED].map((rows) => {
     const points = rows.map(([frequency_Hz, re_ohm, im_ohm]) => ({ frequency_Hz, re_ohm, im_ohm }));
     const own = resistancesOf(points);
-    return { file: "a.mpt", sweeps: 1000, points, ...analyzeSpectrum(points), health: healthAgainst(own, own) };
+    return {
+      file: "C:\\data/a.mpt",
+      sweeps: 1000,
+      points,
+      ...analyzeSpectrum(points),
+      health: healthAgainst(own, own),
+    };
   });
   const entries = Array.from({ length: 1000 }, (_, n) => ({ ...(n === 500 ? bad! : good!), sweep: n + 1 }));
   const page = batchReport({ entries, errors: [], reference: { ...entries[0]!, ...good!.health } });
   const drawn = page.match(/(?<=<section id="spectrum-)\d+/g);
   expect([drawn?.length, drawn]).toEqual([24, expect.arrayContaining(["1", "501", "1000"])]);
   expect(page).toContain("999 of 1000");
-  expect(page).toContain("a.mpt, sweep 777");
+  expect(page).toContain(">a.mpt, sweep 777");
   expect(page.length).toBeLessThan(2e6);
 });

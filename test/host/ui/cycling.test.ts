@@ -89,6 +89,15 @@ test.each([{ ended: false }, { lastEnd: "fault" }])("a cycle cut short has no ef
   expect(readRun(folder).cycling?.trends.out_Ah.map(([cycle]) => cycle)).toEqual([2, 3]);
 });
 
+test("a cycle that gives back more than it took is marked, and has no plotted efficiency", () => {
+  const folder = cyclingFolder(2);
+  const path = join(folder, "steps.csv");
+  writeFileSync(path, readFileSync(path, "utf8").replace(",1.5,0,6,0,", ",1.1,0,4.4,0,"));
+  const { rows, texts } = open(folder);
+  expect(rows("cycles")[1]).toMatch(/^2 \(not closed\).*\|123\.75\|/);
+  expect(texts("#cycles figcaption").join()).not.toContain("Efficiency");
+});
+
 test("a torn last step is left out and named, and a run with no step ended still has its curve", () => {
   const folder = cyclingFolder(1, { ended: false });
   appendFileSync(join(folder, "steps.csv"), "5,3,14388,10,0.1,0,0.4,0,4,1,time,Cha");

@@ -90,10 +90,14 @@ test("a thermal fit is judged by temperature, and one that did not converge says
 test("a fit to a simulated run's log says so, on the page and on that log's plots", () => {
   const own = { ...RESULT.files[0]!, file: join(sampleFolder(scratch(), { rows: 2 }), "cell-1.bdf.csv") };
   expect(read(RESULT).texts(".banner, .stamp")).toEqual([]);
-  expect(read({ ...RESULT, files: [own] }).texts(".banner")[0]).toMatch(/^Simulated From the desktop runner/);
+  expect(read({ ...RESULT, files: [own] }).texts(".banner")[0]).toMatch(/^Simulated From the desktop simulator/);
   const { texts } = read({ ...RESULT, files: [own, RESULT.files[1]!] });
   expect(texts(".banner b")).toEqual(["Partly simulated"]);
   expect([texts("#file-1 .stamp").length, texts("#file-2 .stamp").length]).toEqual([6, 0]);
+});
+
+test("the fit's warnings stand above its errors", () => {
+  expect(identificationReport(RESULT, ["A log is slow."])).toMatch(/A log is slow\..*Fitted file/s);
 });
 
 test("a group holds the percentiles of its own rows", () => {

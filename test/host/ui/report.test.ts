@@ -177,12 +177,19 @@ test.each<[string, Options, RegExp]>([
 test("only a measured run goes without a mark", () => {
   const banner = (kind: string, simulated: boolean) =>
     text(report({ spectra: [], description: { simulated, board: { name: "b", kind, id: "1" } } }), ".banner");
-  expect(banner("sim", true)).toMatch(/Simulated.*desktop runner with a simulated rig/);
+  expect(banner("sim", true)).toMatch(/Simulated.*desktop simulator, with a simulated rig/);
   expect(banner("pico-emu", true)).toMatch(/Simulated.*rp2040js emulator/);
   expect(banner("pico", false)).toBeUndefined();
   const folder = sampleFolder(scratch());
   rmSync(join(folder, "run.json"));
   expect(text(open(folder), ".banner")).toMatch(/may be simulated/);
+});
+
+test("a sweep's tiles give its conditions, with the SOC counted from the rest voltage", () => {
+  const cells = [{ name: "a", capacity_Ah: 1, ocv: { soc: [0, 1], V: [3, 4] } }];
+  const tiles = all(report({ description: { cells } }), ".readings div").map((tile) => tile.textContent);
+  // From 3.95 V, and 1.68 A for 228 s.
+  expect(tiles.slice(0, 3)).toEqual(["Estimated SOC95 – 84 %", "Surface25 – 26 °C", "DC current−1.68 A"]);
 });
 
 test("a gap is named and shaded, and no line crosses it", () => {
@@ -203,11 +210,11 @@ test("a calibration's resistor is not named or analysed as a cell", () => {
   expect([text(document, "header")!.includes("example"), all(document, "#analysis")]).toEqual([false, []]);
 });
 
-test("settings are shown with their units", () => {
+test("settings are shown under their own keys, with their units", () => {
   expect(factsOf({ to_Hz: 1000, loss_K_per_W: 0.5, rc: [{ r_ohm: 0.008 }], soc: Array(21).fill(1) })).toEqual([
-    ["to", "1 kHz"],
-    ["loss K per W", "0.5"],
-    ["rc 1 · r", "8 mΩ"],
+    ["to_Hz", "1 kHz"],
+    ["loss_K_per_W", "0.5"],
+    ["rc[0].r_ohm", "8 mΩ"],
     ["soc", "1 … 1 (21 values)"],
   ]);
 });

@@ -194,6 +194,8 @@ dialog > .toolbar { justify-content: flex-end; margin: 18px 0 0 }
 @media screen and (max-width: 720px) {
   .top { flex-wrap: wrap; gap: 6px; padding: 6px 10px }
   .brand { flex: 1 1 calc(100% - 190px) }
+  .small .tile .stop { width: auto; margin-right: -2px; gap: 4px; font-size: 12px }
+  .small .stop span { display: inline }
   .chips { order: 1; flex: 1 1 auto }
   .chip { min-height: 32px; padding-inline: 9px }
   #filter { order: 2; flex: 1 1 70px; width: 70px; min-height: 32px }

@@ -30,7 +30,9 @@ function sketch({ sketch: points, points: count }: Glance): Html {
   return html`<svg class="sketch" viewBox="0 0 100 100" preserveAspectRatio="none" role="img" aria-label="${what}"><title>${what}</title><polyline points="${path}"/></svg>`;
 }
 
-function values({ cells }: Glance, isSmall: boolean): Html {
+function values(run: Glance, isSmall: boolean): Html {
+  // The last row's current would pass for one that still flows.
+  const cells = run.state === "live" ? run.cells : run.cells.map((cell) => ({ ...cell, current_A: undefined }));
   const [first] = cells;
   const most = isSmall ? 1 : MOST_CELL_ROWS;
   const more = cells.length > most && html`<span class="more">+${counted(cells.length - most, "cell")}</span>`;

@@ -56,7 +56,7 @@ describe.skipIf(!chromiumPath)("in Chromium (needs chromium on PATH)", () => {
     for (const key of ["Enter", "Enter", "Enter", "Escape", "Enter"]) await page.keyboard.press(key);
     await shows(page.locator("dialog[open]"), "Stop a?");
     for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
-    await shows(tile("a"), "Stopped");
+    await shows(tile("a"), /– A.*Stopped/s);
     await page.getByRole("button", { name: "Stop all" }).click();
     await shows(page.locator("dialog[open]"), "Stop all 2 live runs?");
     await page.locator("#confirm").click();
