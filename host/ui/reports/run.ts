@@ -19,8 +19,15 @@ import { sweepConditions } from "../sections/conditions.ts";
 import { cyclesSection, cyclingReadings, stepsSection } from "../sections/cycling.ts";
 import { gapsNotice, gapsOf } from "../sections/gaps.ts";
 import { policyReadings, policySection } from "../sections/policy.ts";
-import { eventsSection, setupSection } from "../sections/record.ts";
-import { endingNotice, problemsNotice, subtitleOf, timingReadings, titleOf } from "../sections/run-summary.ts";
+import { calibrationSection, eventsSection, setupSection } from "../sections/record.ts";
+import {
+  earlierFaultsNotice,
+  endingNotice,
+  problemsNotice,
+  subtitleOf,
+  timingReadings,
+  titleOf,
+} from "../sections/run-summary.ts";
 import { pointsSection, spectrumReadings, spectrumSection } from "../sections/spectrum.ts";
 import { historySection, telemetrySection, waveformSection } from "../sections/traces.ts";
 
@@ -42,6 +49,7 @@ function sections(canvas: Canvas, run: StoredRun): Content {
     cells.map((cell) => ({ ...cell, traces: cell[kind], gaps })).filter(({ traces }) => traces.size > 0);
   return [
     endingNotice(run),
+    earlierFaultsNotice(run.events),
     gapsNotice(run.events),
     problemsNotice(run.problems),
     readings([
@@ -52,6 +60,7 @@ function sections(canvas: Canvas, run: StoredRun): Content {
       ...balanceReadings(run),
       ...timingReadings(run),
     ]),
+    calibrationSection(run),
     isCalibration
       ? spectrumSection(canvas, measured, "The reference resistor, before correction")
       : spectrumSection(canvas, analysed),
@@ -71,8 +80,9 @@ function sections(canvas: Canvas, run: StoredRun): Content {
 
 function runReport(run: StoredRun): string {
   const status = run.result?.status ?? "unfinished";
+  const channel = run.description?.settings.channel;
   return reportPage({
-    title: titleOf(run.description?.command),
+    title: `${typeof channel === "string" ? `${channel}: ` : ""}${titleOf(run.description?.command)}`,
     origin: originOfRun(run.description),
     badge: { word: status, tone: status },
     subtitle: subtitleOf(run.description),

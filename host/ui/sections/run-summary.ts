@@ -1,11 +1,13 @@
 // The top of a report: what ran, where, and how it ended.
 
 import { formatDuration } from "../../formats/quantity.ts";
-import type { RunResult } from "../../runs/layout.ts";
+import type { RunEvent, RunResult } from "../../runs/layout.ts";
 import type { StoredRun } from "../../runs/read-run.ts";
 import { type Content, html } from "../page/html.ts";
 import { notice, type Reading } from "../page/parts.ts";
+import { clockTime, counted } from "../page/wording.ts";
 
+const MOST_LISTED = 5;
 const TITLES = new Map([
   ["eis", "Impedance sweep"],
   ["cycle", "Cycling"],
@@ -51,6 +53,15 @@ export function resultNotice(result: RunResult): Content {
       `It was stopped after ${formatDuration(result.board_time_s)}. All that was measured by then is kept.`,
     ])
   );
+}
+
+/** Those after which the run was resumed. The way that it ends must not hide them. */
+export function earlierFaultsNotice(events: RunEvent[]): Content {
+  const faults = events.slice(0, -1).flatMap(({ result }) => result?.fault ?? []);
+  const lines = faults
+    .slice(-MOST_LISTED)
+    .map(({ name, message, at_s }) => `At ${clockTime(at_s)}, ${name}: ${message}`);
+  return faults.length > 0 && notice("fault", `This run was resumed after ${counted(faults.length, "fault")}`, lines);
 }
 
 export function subtitleOf(description: StoredRun["description"]): Content {

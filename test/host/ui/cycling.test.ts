@@ -115,7 +115,7 @@ test("ten thousand cycles make a small page that spans them all", () => {
   const { page, texts, rows } = open(folder);
   expect(page.length).toBeLessThan(400_000);
   expect([rows("cycles").length, rows("steps").length]).toEqual([101, 101]);
-  expect(rows("cycles").at(-1)).toMatch(/^10001\|.*\|0.9801\|/);
+  expect(rows("cycles").at(-1)).toMatch(/^10001 \(not closed\)\|.*\|0.9801\|/);
   const chosen = texts("#cycles figure:first-child .series");
   expect([chosen.length, chosen[0], chosen.at(-1)]).toEqual([5, "cycle 2", "10001"]);
   expect(Number(chosen[2]) / 5000).toBeCloseTo(1, 1);

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import fc from "fast-check";
@@ -174,6 +174,16 @@ test.each<[string, Options, RegExp]>([
   expect(text(document, ".notice") ?? "").toMatch(notice);
 });
 
+test("a channel's report has its name, and a fault that it was resumed after, at the top", () => {
+  const folder = sampleFolder(scratch(), { rows: 2, spectra: [[]], description: { settings: { channel: "shelf-3" } } });
+  const faulted = { time_s: 13, kind: "end", message: "", result: { ...COMPLETE, status: "faulted", fault } };
+  const path = join(folder, "events.jsonl");
+  writeFileSync(path, `${JSON.stringify(faulted)}\n${readFileSync(path, "utf8")}`);
+  const document = open(folder);
+  expect([text(document, "h1"), text(document, ".badge")]).toEqual(["shelf-3: Impedance sweep", "complete"]);
+  expect(text(document, ".notice")).toMatch(/resumed after 1 fault.*0:00:12, over-current: The current passed 3 A/);
+});
+
 test("only a measured run goes without a mark", () => {
   const banner = (kind: string, simulated: boolean) =>
     text(report({ spectra: [], description: { simulated, board: { name: "b", kind, id: "1" } } }), ".banner");
@@ -204,8 +214,15 @@ test("a gap is named and shaded, and no line crosses it", () => {
   expect(all(svg, ".gap")).toHaveLength(1);
 });
 
-test("a calibration's resistor is not named or analysed as a cell", () => {
-  const document = report({ description: { command: "calibrate" } });
+test("a calibration shows what it found, and its resistor is not named or analysed as a cell", () => {
+  const document = report({
+    description: { command: "calibrate" },
+    more: (run) => run.event(9, "info", "Found", { calibration: { gain: 0.99 }, self_test: { settle_s: 0.009 } }),
+  });
+  expect(all(document, "#calibration tr").map((row) => row.textContent)).toEqual([
+    "gain0.99",
+    "self_test.settle_s9 ms",
+  ]);
   expect(text(document, "#spectrum h2")).toMatch(/reference resistor/);
   expect([text(document, "header")!.includes("example"), all(document, "#analysis")]).toEqual([false, []]);
 });

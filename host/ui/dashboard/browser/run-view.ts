@@ -10,7 +10,7 @@ import { colourOf } from "../../plots/chart.ts";
 import { cyclesSection, cyclingReadings, stepsSection } from "../../sections/cycling.ts";
 import { gapsNotice, gapsOf } from "../../sections/gaps.ts";
 import { eventsSection, setupSection } from "../../sections/record.ts";
-import { problemsNotice, resultNotice, subtitleOf, titleOf } from "../../sections/run-summary.ts";
+import { earlierFaultsNotice, problemsNotice, resultNotice, subtitleOf, titleOf } from "../../sections/run-summary.ts";
 import { spectrumSection } from "../../sections/spectrum.ts";
 import { LEAST_TELEMETRY_SPAN } from "../../sections/traces.ts";
 import type { Detail, Glance } from "../api.ts";
@@ -48,6 +48,7 @@ function notices(run: Glance, detail: Detail | undefined): Content {
   const resume = run.state === "unfinished" && run.command === "cycle" ? ["“cellrig resume” carries it on."] : [];
   return [
     result ? resultNotice(result) : trouble && notice(run.fault ? "fault" : "warning", word, [trouble, ...resume]),
+    earlierFaultsNotice(events),
     gapsNotice(events),
     run.warning && notice("warning", "Latest warning", [run.warning]),
     problemsNotice(problems),
