@@ -4,7 +4,7 @@
 // response −a·h + a²h²/2 − …, and a delay adds a term in jx. So the log of the ratio of two channels is
 // linear in four real numbers: a gain, and the "shape" (h, h², jx).
 import { Complex } from "complex.js";
-import { Matrix, solve } from "ml-matrix";
+import { leastSquares } from "../numerics/least-squares.ts";
 
 export interface ChannelMatch {
   gain: number;
@@ -27,15 +27,12 @@ export function shapeAt(shape: number[], frequency_Hz: number, corner_Hz: number
 
 /** `ratio` is a measured impedance over the true one. Needs three frequencies or more. */
 export function fitChannelMatch(points: { frequency_Hz: number; ratio: Complex }[], corner_Hz: number): ChannelMatch {
-  const design = new Matrix(
-    points.flatMap(({ frequency_Hz }) => {
-      const terms = [new Complex(1), ...shapeTerms(frequency_Hz, corner_Hz)];
-      return [terms.map(({ re }) => re), terms.map(({ im }) => im)];
+  const { coefficients, cost } = leastSquares(
+    points.flatMap(({ frequency_Hz, ratio }) => {
+      const row = [new Complex(1), ...shapeTerms(frequency_Hz, corner_Hz), ratio.log()];
+      return [row.map(({ re }) => re), row.map(({ im }) => im)];
     }),
   );
-  const logs = Matrix.columnVector(points.flatMap(({ ratio }) => ratio.log().toVector()));
-  const solution = solve(design, logs);
-  const [logGain = 0, ...shape] = solution.to1DArray();
-  const residual = design.mmul(solution).sub(logs).norm() / Math.sqrt(points.length - 2);
-  return { gain: Math.exp(logGain), shape, residual };
+  const [logGain = 0, ...shape] = coefficients;
+  return { gain: Math.exp(logGain), shape, residual: Math.sqrt(cost / (points.length - 2)) };
 }

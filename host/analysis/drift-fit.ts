@@ -3,9 +3,12 @@
  * Fits one channel under many models of its drift, and averages them by their evidence. Plain drift then costs almost
  * no variance, and the variance includes whatever drift the data cannot rule out.
  */
+
+import { leastBy } from "../numerics/least.ts";
+import { weightedMean } from "../numerics/vectors.ts";
 import type { Term } from "./drift-terms.ts";
 import { bendWhitener, walkWhitener } from "./random-drift.ts";
-import { type Model, StepwiseFit } from "./stepwise-fit.ts";
+import { type DriftModel, StepwiseFit } from "./stepwise-fit.ts";
 import type { ToneRows } from "./tone-rows.ts";
 
 /** Minus the log of the prior odds of each strength of random drift, against none. */
@@ -20,13 +23,13 @@ export interface ChannelFit {
   variance: number;
 }
 
-const bestOf = (models: Model[]) => models.reduce((best, model) => (model.evidence > best.evidence ? model : best));
+const bestOf = (models: DriftModel[]) => leastBy(models, ({ evidence }) => -evidence);
 
 /** Dividing by two less than the degrees of freedom makes the mean of (error / sigma)² one. */
-const varianceOf = (model: Model) => (model.gain * model.squares) / Math.max(model.freedom - 2, 0.5);
+const varianceOf = (model: DriftModel) => (model.gain * model.squares) / Math.max(model.freedom - 2, 0.5);
 
 /** From no walk, through one whose slowest bend hides in the noise, to one that hides the noise in every row. */
-function walkModels(rows: ToneRows, fit: StepwiseFit): Model[] {
+function walkModels(rows: ToneRows, fit: StepwiseFit): DriftModel[] {
   const models = fit.models(walkWhitener(rows, 0), 0, true);
   let best = bestOf(models).evidence;
   let bare = models[0]!.evidence;
@@ -44,7 +47,7 @@ function walkModels(rows: ToneRows, fit: StepwiseFit): Model[] {
 }
 
 /** A walk would judge a smooth drift by how little it holds at high frequencies, and so underrate it at the tone. */
-function bendModels(rows: ToneRows, fit: StepwiseFit): Model[] {
+function bendModels(rows: ToneRows, fit: StepwiseFit): DriftModel[] {
   return [0.5, 1, 2, 4].flatMap((length) => {
     let best = { evidence: -Infinity, strength: 0 };
     for (let strength = 100; strength < 1e15; strength *= 8) {
@@ -59,14 +62,13 @@ function bendModels(rows: ToneRows, fit: StepwiseFit): Model[] {
   });
 }
 
-function average(models: Model[]): ChannelFit {
+function average(models: DriftModel[]): ChannelFit {
   const best = bestOf(models).evidence;
   const likely = models.filter((model) => model.evidence > best - HOPELESS);
   const weights = likely.map((model) => Math.exp(model.evidence - best));
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const mean = (of: (model: Model) => number) => likely.reduce((sum, m, k) => sum + weights[k]! * of(m), 0) / total;
+  const mean = (of: (model: DriftModel) => number) => weightedMean(weights, (k) => of(likely[k]!));
   const coefficients = [0, 1, 2].map((c) => mean((model) => model.coefficients[c]!));
-  const spread = ({ coefficients: [a, b] }: Model) => (a - coefficients[0]!) ** 2 + (b - coefficients[1]!) ** 2;
+  const spread = ({ coefficients: [a, b] }: DriftModel) => (a - coefficients[0]!) ** 2 + (b - coefficients[1]!) ** 2;
   return { coefficients, variance: mean((model) => varianceOf(model) + spread(model)) };
 }
 

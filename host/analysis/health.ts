@@ -1,7 +1,10 @@
 // Resistances read off the Nyquist curve, not from a circuit: across SOC and temperature a fitted arc may be charge
 // transfer in one spectrum and diffusion in the next, while the curve's landmarks move with the processes.
+
+import { clamp, median } from "../common/numbers.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
+import { vertexOf } from "../numerics/interpolate.ts";
 
 export interface Resistances {
   /** Re Z where the curve crosses the real axis, and the frequency there. */
@@ -64,15 +67,14 @@ function noiseOf(points: SpectrumPoint[]): number {
   const shares = points.map(({ re_ohm, im_ohm }) => im_ohm / Math.hypot(re_ohm, im_ohm));
   const differences = shares
     .slice(4)
-    .map((_, start) => Math.abs([1, -4, 6, -4, 1].reduce((sum, k, n) => sum + k * (shares[start + n] ?? 0), 0)))
-    .sort((a, b) => a - b);
-  return (differences[differences.length >> 1] ?? 0) / (0.6745 * Math.sqrt(70));
+    .map((_, start) => Math.abs([1, -4, 6, -4, 1].reduce((sum, k, n) => sum + k * (shares[start + n] ?? 0), 0)));
+  return (median(differences) || 0) / (0.6745 * Math.sqrt(70));
 }
 
 /** The fractional index of the lowest place after the last arc's top. */
 function valleyOf(points: SpectrumPoint[]): number | undefined {
   const heights = smoothHeights(points);
-  const turn = Math.max(LEAST_TURN, Math.min(3 * noiseOf(points), 0.03));
+  const turn = clamp(3 * noiseOf(points), LEAST_TURN, 0.03);
   let valley: number | undefined;
   let [extreme, direction] = [heights[0] ?? 0, -1];
   // A fall from the first point is an arc whose top lies above the sweep.
@@ -88,7 +90,7 @@ function valleyOf(points: SpectrumPoint[]): number | undefined {
   if (valley === undefined) return undefined;
   const [before = 0, at = 0, after] = heights.slice(valley - 1, valley + 2);
   if (after === undefined || before + after <= 2 * at) return valley;
-  return valley + Math.max(-0.5, Math.min(0.5, (before - after) / (2 * (before + after - 2 * at))));
+  return valley + clamp(vertexOf(before, at, after), -0.5, 0.5);
 }
 
 /** `points` may be in any order, and are not empty. */

@@ -1,6 +1,7 @@
 import type { Cell } from "../formats/cell.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
-import { addScaled, dot, gramOf, normalize, solveNonNegative } from "./spectrum/linear.ts";
+import { NonNegative } from "../numerics/non-negative.ts";
+import { addScaled } from "../numerics/vectors.ts";
 import { CAPACITOR, columnOf, INDUCTOR, pairOf, RESISTOR, weigh } from "./spectrum/weighted.ts";
 
 /** An inductor, a resistor, RC pairs and a capacitor in series. No value is negative, so it is passive. */
@@ -20,17 +21,14 @@ export function fitLadder(points: SpectrumPoint[], taus_s: number[], elastance_p
   const rest = data.target;
   addScaled(rest, columnOf(data, CAPACITOR), -elastance_per_F);
   const columns = [INDUCTOR, RESISTOR, ...taus_s.map(pairOf)].map((shape) => columnOf(data, shape));
-  const lengths = columns.map(normalize);
-  const sizes = solveNonNegative(gramOf(columns), new Float64Array(columns.map((column) => dot(column, rest))));
-  for (const [index, column] of columns.entries()) addScaled(rest, column, -(sizes[index] ?? 0));
-
-  const [l_H = 0, r0_ohm = 0, ...r_ohm] = sizes.map((size, index) => size / (lengths[index] ?? 1));
+  const { sizes, cost } = new NonNegative(columns, rest).solve();
+  const [l_H = 0, r0_ohm = 0, ...r_ohm] = sizes;
   return {
     l_H,
     r0_ohm,
     rc: taus_s.map((tau_s, index) => ({ r_ohm: r_ohm[index] ?? 0, tau_s })).filter(({ r_ohm }) => r_ohm > 0),
     elastance_per_F,
-    misfit: Math.sqrt(dot(rest, rest) / points.length),
+    misfit: Math.sqrt(cost / points.length),
   };
 }
 

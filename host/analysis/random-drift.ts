@@ -1,5 +1,7 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Drift with no known shape is treated as coloured noise: a whitener turns it, plus white noise, white again. */
+
+import { factorize, solveLower } from "../numerics/cholesky.ts";
 import { ONE, type ToneRows, U } from "./tone-rows.ts";
 
 export interface Whitener {
@@ -71,25 +73,14 @@ export function bendWhitener(rows: ToneRows, length: number, strength: number): 
   const centroid = rows.columns[U]!.map((u, i) => (rows.time[i]! + u / one[i]!) / length);
   const scale = strength / rows.samplesPerPeriod;
   const factor = new Float64Array(count * count);
-  const row = new Float64Array(count);
-  let logDeterminant = 0;
   for (let i = 0; i < count; i++) {
-    for (let j = 0; j < i; j++) row[j] = (scale * one[i]! * one[j]!) / (1 + (centroid[i]! - centroid[j]!) ** 2);
-    const into = factor.subarray(i * count);
-    substitute(factor, row, into, i);
-    let variance = scale * one[i]! ** 2;
-    for (let j = 0; j < i; j++) variance -= into[j]! ** 2;
-    into[i] = Math.sqrt(1 + Math.max(variance, 0));
-    logDeterminant += 2 * Math.log(into[i]!);
+    for (let j = 0; j <= i; j++) {
+      factor[i * count + j] = (scale * one[i]! * one[j]!) / (1 + (centroid[i]! - centroid[j]!) ** 2) + Number(i === j);
+    }
   }
-  return { logDeterminant, apply: (column, into) => substitute(factor, column, into, count) };
-}
-
-/** Solves the first `count` rows of a lower triangular system. */
-function substitute(factor: Float64Array, column: Float64Array, into: Float64Array, count: number): void {
-  for (let i = 0, at = 0; i < count; i++, at += column.length) {
-    let left = column[i]!;
-    for (let j = 0; j < i; j++) left -= factor[at + j]! * into[j]!;
-    into[i] = left / factor[at + i]!;
-  }
+  // The white noise alone makes each pivot 1.
+  factorize(factor, count, 1);
+  let logDeterminant = 0;
+  for (let i = 0; i < count; i++) logDeterminant += 2 * Math.log(factor[i * count + i]!);
+  return { logDeterminant, apply: (column, into) => solveLower(factor, count, column, into) };
 }

@@ -1,9 +1,11 @@
 import { parse } from "node:path";
 import { InputError } from "../common/errors.ts";
+import { extent, median } from "../common/numbers.ts";
 import { type Cell, defaultLimits, defaultThermal, elastanceAt, MOST_PAIRS, ocvAt } from "../formats/cell.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
 import { looksNegated, NEGATED_ADVICE } from "../formats/spectrum-file.ts";
+import { geometricSeries } from "../numerics/interpolate.ts";
 import { fitLadder, type Ladder, thinLadder } from "./ladder-fit.ts";
 
 const CAPACITY_AH = 3;
@@ -77,11 +79,9 @@ function simplest(points: SpectrumPoint[], elastance_per_F: number, goodMisfit: 
 
 /** Rising, from a little faster than the highest frequency to `reach` times slower than the lowest. */
 function tausFor(points: SpectrumPoint[], reach: number): number[] {
-  const omegas = points.map(({ frequency_Hz }) => 2 * Math.PI * frequency_Hz);
-  const fastest_s = 0.4 / Math.max(...omegas);
-  const ratio = reach / Math.min(...omegas) / fastest_s;
-  const steps = Math.ceil(TAUS_PER_DECADE * Math.log10(ratio));
-  return Array.from({ length: steps + 1 }, (_, step) => fastest_s * ratio ** (step / steps));
+  const [lowest, highest] = extent(points.map(({ frequency_Hz }) => 2 * Math.PI * frequency_Hz));
+  const [fastest_s, slowest_s] = [0.4 / highest, reach / lowest];
+  return geometricSeries(fastest_s, slowest_s, Math.ceil(TAUS_PER_DECADE * Math.log10(slowest_s / fastest_s)) + 1);
 }
 
 /** Rising in frequency, up to the first point beyond the highest that a sweep can ask for. */
@@ -102,8 +102,7 @@ function pointsToFit(spectrum: SpectrumPoint[], path: string): SpectrumPoint[] {
 }
 
 function checkSize(points: SpectrumPoint[], path: string): void {
-  const reals_ohm = points.map(({ re_ohm }) => re_ohm).sort((a, b) => a - b);
-  const typical_ohm = reals_ohm[reals_ohm.length >> 1] ?? 0;
+  const typical_ohm = median(points.map(({ re_ohm }) => re_ohm));
   const refusal = (advice: string) =>
     new InputError(`${path}: the real part is about ${formatQuantity(typical_ohm, "ohm")}, ${advice}.`);
   if (typical_ohm <= 0)

@@ -6,6 +6,8 @@
  * three more entries, left out of inner products, that record how much of the first three columns it holds. On the
  * data's column they end as minus the coefficients, and on the others they give the variance.
  */
+
+import { addScaled, dot } from "../numerics/vectors.ts";
 import type { Term } from "./drift-terms.ts";
 import type { Whitener } from "./random-drift.ts";
 
@@ -16,7 +18,7 @@ const LEAST_FREEDOM = 3;
 /** A column with less than this share of its squares left holds only rounding. */
 const ROUNDING = 1e-22;
 
-export interface Model {
+export interface DriftModel {
   /** Of the first three columns. */
   coefficients: [number, number, number];
   /** The variance of the first coefficient plus that of the second, for unit noise. */
@@ -38,23 +40,16 @@ interface Column {
   withData: number;
 }
 
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = a.length - WANTED - 1; i >= 0; i--) sum += a[i]! * b[i]!;
-  return sum;
-}
-
-function subtract(from: Float64Array, amount: number, column: Float64Array): void {
-  for (let i = 0; i < from.length; i++) from[i]! -= amount * column[i]!;
-}
+/** Without the three entries that are carried along. */
+const inner = (a: Float64Array, b: Float64Array): number => dot(a, b, a.length - WANTED);
 
 const fitEvidence = (squares: number, freedom: number) => (-freedom / 2) * Math.log(squares / freedom);
 
 /** The model with one more term, or nothing if the term explains no more than noise would. */
-function extend(model: Model, a: Column, b: Column | undefined, cost: number): Model | undefined {
+function extend(model: DriftModel, a: Column, b: Column | undefined, cost: number): DriftModel | undefined {
   if (!(a.squares > a.rounding)) return b && extend(model, b, undefined, cost);
   // `b` counts only for its part across `a`. A lone column is a pair whose second column is infinitely long.
-  const along = b ? dot(a.values, b.values) / a.squares : 0;
+  const along = b ? inner(a.values, b.values) / a.squares : 0;
   const across = b ? b.squares - along * along * a.squares : Infinity;
   if (b && !(across > b.rounding + 1e-10 * b.squares)) return extend(model, a, undefined, cost);
   const ofA = a.withData / a.squares;
@@ -67,7 +62,7 @@ function extend(model: Model, a: Column, b: Column | undefined, cost: number): M
   const belief = 1 - squares / freedom / (explained / size);
   if (freedom < LEAST_FREEDOM || !(belief > 0)) return;
 
-  const coefficients: Model["coefficients"] = [0, 0, 0];
+  const coefficients: DriftModel["coefficients"] = [0, 0, 0];
   let gain = model.gain;
   for (let c = 0, at = a.values.length - WANTED; c < WANTED; c++, at++) {
     const inA = a.values[at]!;
@@ -101,13 +96,13 @@ export class StepwiseFit {
   }
 
   /** Every model met on the way, starting with the one that has no term. `cost` is minus the noise's log prior. */
-  models(noise: Whitener, cost: number, withTerms: boolean): Model[] {
+  models(noise: Whitener, cost: number, withTerms: boolean): DriftModel[] {
     const open = [...this.fixed, this.data, ...(withTerms ? this.optional : [])];
     for (let k = 0; k < open.length; k++) {
       const { source, values } = open[k]!;
       noise.apply(source, values);
       for (let c = 0; c < WANTED; c++) values[this.count + c] = c === k ? 1 : 0;
-      open[k]!.rounding = ROUNDING * dot(values, values);
+      open[k]!.rounding = ROUNDING * inner(values, values);
     }
     const state = { gain: 0, freedom: this.count, prior: -cost - noise.logDeterminant / 2 };
     for (const column of this.fixed) state.prior -= Math.log(this.eliminate(column, open, state)) / 2;
@@ -127,21 +122,21 @@ export class StepwiseFit {
   /** Removes a column from all that are open. Returns its sum of squares, or 1 if nothing of it was left. */
   private eliminate(column: Column, open: Column[], state: { gain: number; freedom: number }): number {
     const { values } = column;
-    const squares = dot(values, values);
+    const squares = inner(values, values);
     open.splice(open.indexOf(column), 1);
     const isEmpty = !(squares > column.rounding);
     column.rounding = Infinity;
     if (isEmpty) return 1;
-    for (const other of open) subtract(other.values, dot(values, other.values) / squares, values);
+    for (const other of open) addScaled(other.values, values, -inner(values, other.values) / squares);
     state.gain += (values[this.count]! ** 2 + values[this.count + 1]! ** 2) / squares;
     state.freedom--;
     return squares;
   }
 
-  private solution({ gain, freedom, prior }: { gain: number; freedom: number; prior: number }): Model {
+  private solution({ gain, freedom, prior }: { gain: number; freedom: number; prior: number }): DriftModel {
     const { values, rounding } = this.data;
-    const squares = Math.max(dot(values, values), rounding, 1e-200);
-    const coefficients: Model["coefficients"] = [-values.at(-3)!, -values.at(-2)!, -values.at(-1)!];
+    const squares = Math.max(inner(values, values), rounding, 1e-200);
+    const coefficients: DriftModel["coefficients"] = [-values.at(-3)!, -values.at(-2)!, -values.at(-1)!];
     return {
       coefficients,
       gain,
@@ -152,10 +147,10 @@ export class StepwiseFit {
     };
   }
 
-  private bestTerm(model: Model, models: Model[]): { columns: Column[]; prior: number } | undefined {
+  private bestTerm(model: DriftModel, models: DriftModel[]): { columns: Column[]; prior: number } | undefined {
     for (const column of this.optional) {
-      column.squares = dot(column.values, column.values);
-      column.withData = dot(column.values, this.data.values);
+      column.squares = inner(column.values, column.values);
+      column.withData = inner(column.values, this.data.values);
     }
     let best = model;
     let chosen: Column[] | undefined;

@@ -4,6 +4,8 @@
  * problem. The rows are orthonormal combinations of samples, so white noise stays white and keeps its variance.
  */
 
+import { addScaled } from "../numerics/vectors.ts";
+
 /** Positions in a window's sums. `u` is the time from the window's centre, in periods. */
 export const ONE = 0;
 export const COSINE = 1;
@@ -39,10 +41,7 @@ function orthonormalise(sums: Float64Array[]): Float64Array[] {
   const rows: Float64Array[] = [];
   for (const [probe, sum] of sums.entries()) {
     const row = sum.slice();
-    for (const earlier of rows) {
-      const overlap = earlier[probe]!;
-      for (let k = 0; k < row.length; k++) row[k]! -= overlap * earlier[k]!;
-    }
+    for (const earlier of rows) addScaled(row, earlier, -earlier[probe]!);
     // A window that a gap has left with one or two samples cannot tell all three probes apart.
     if (!(row[probe]! > 1e-6 * sums[0]![ONE]!)) break;
     const scale = 1 / Math.sqrt(row[probe]!);

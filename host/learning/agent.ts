@@ -1,4 +1,6 @@
 // The updates of DDPG and TD3. DDPG is TD3 with one critic, no delay and no smoothing.
+
+import { clamp } from "../common/numbers.ts";
 import { Arena } from "./arena.ts";
 import type { Environment } from "./environment.ts";
 import { Learner } from "./learner.ts";
@@ -9,8 +11,6 @@ import type { Settings } from "./settings.ts";
 
 /** Before the tanh. Beyond it the slope is under a fourteenth of its largest. */
 const SATURATED = 2;
-
-export const clip = (value: number, bound = 1): number => Math.min(Math.max(value, -bound), bound);
 
 export class Agent {
   readonly actor: Learner;
@@ -80,8 +80,12 @@ export class Agent {
     const [{ input, inputStride }, { output, outputStride }] = [critic, actor];
     for (let row = 0; row < actor.rows; row++) {
       for (let at = 0; at < this.#acted; at++) {
-        const noise = spread > 0 ? clip(spread * this.random.normal(), bound) : 0;
-        input[row * inputStride + this.#observed + at] = clip(Math.tanh(output[row * outputStride + at] ?? 0) + noise);
+        const noise = spread > 0 ? clamp(spread * this.random.normal(), -bound, bound) : 0;
+        input[row * inputStride + this.#observed + at] = clamp(
+          Math.tanh(output[row * outputStride + at] ?? 0) + noise,
+          -1,
+          1,
+        );
       }
     }
   }
@@ -108,9 +112,10 @@ export class Agent {
     this.#feed(critic, 0, this.#observed + this.#acted);
     critic.forward();
     const { output, outputSlopes, outputStride, rows } = critic;
+    const { errorBound } = this.settings;
     for (let row = 0; row < rows; row++) {
       const error = (output[row * outputStride] ?? 0) - (this.#goals[row] ?? 0);
-      outputSlopes[row * outputStride] = (2 * clip(error, this.settings.errorBound)) / rows;
+      outputSlopes[row * outputStride] = (2 * clamp(error, -errorBound, errorBound)) / rows;
     }
   }
 
@@ -128,7 +133,8 @@ export class Agent {
       for (let at = 0; at < this.#acted; at++) {
         const [fed, own] = [row * inputStride + this.#observed + at, row * outputStride + at];
         const [action, raw] = [input[fed] ?? 0, output[own] ?? 0];
-        outputSlopes[own] = (inputSlopes[fed] ?? 0) * (1 - action * action) + cost * (raw - clip(raw, SATURATED));
+        outputSlopes[own] =
+          (inputSlopes[fed] ?? 0) * (1 - action * action) + cost * (raw - clamp(raw, -SATURATED, SATURATED));
       }
     }
   }

@@ -1,8 +1,8 @@
 // A checkpoint is a line of JSON, then the trainer's arrays as little-endian 32-bit floats, then a SHA-256 of both.
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { openBytes } from "../common/bytes.ts";
 import { InputError } from "../common/errors.ts";
+import { sha256 } from "../common/sha256.ts";
 import { formatNumber, validate } from "../formats/document.ts";
 import type { Trainer } from "./trainer.ts";
 
@@ -11,6 +11,7 @@ const LONGEST_HEADER_BYTES = 1e6;
 const HASH_BYTES = 32;
 
 const count = z.int().min(0);
+const versionSchema = z.looseObject({ format: z.int().min(1) });
 const headerSchema = z.strictObject({
   format: formatNumber,
   /** A hash of each thing that the training depends on, by the name that a message gives it. */
@@ -25,13 +26,12 @@ const headerSchema = z.strictObject({
   }),
 });
 
-const sha256 = (data: Uint8Array | string): Buffer => createHash("sha256").update(data).digest();
 const bytesOf = (array: Float32Array): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 
 function describe({ task }: Trainer, subject: object): Record<string, string> {
   const { steps, twinCritics, ...settings } = task.settings;
   const parts = { ...subject, seed: task.seed, "number of steps": steps, algorithm: twinCritics, settings };
-  const hashOf = (part: unknown): string => sha256(JSON.stringify(part ?? null)).toString("hex");
+  const hashOf = (part: unknown): string => sha256(JSON.stringify(part ?? null));
   return Object.fromEntries(Object.entries(parts).map(([name, part]) => [name, hashOf(part)]));
 }
 
@@ -39,7 +39,7 @@ function describe({ task }: Trainer, subject: object): Record<string, string> {
 export function checkpointOf(trainer: Trainer, subject: object): Buffer {
   const header = { format: 1, task: describe(trainer, subject), counters: trainer.counters };
   const body = Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), ...trainer.arrays.map(bytesOf)]);
-  return Buffer.concat([body, sha256(body)]);
+  return Buffer.concat([body, Buffer.from(sha256(body), "hex")]);
 }
 
 /** Puts a new trainer where the checkpoint left the same task. */
@@ -55,8 +55,10 @@ export function restore(trainer: Trainer, subject: object, path: string): void {
   } catch {
     throw damaged;
   }
+  // Before the hash, which a newer format may keep elsewhere.
+  if (versionSchema.safeParse(parsed).success) validate(parsed, z.looseObject({ format: formatNumber }), () => path);
   const bytes = file.read(0, file.size);
-  if (!sha256(bytes.subarray(0, -HASH_BYTES)).equals(bytes.subarray(-HASH_BYTES))) throw damaged;
+  if (sha256(bytes.subarray(0, -HASH_BYTES)) !== bytes.subarray(-HASH_BYTES).toString("hex")) throw damaged;
   const { task, counters } = validate(parsed, headerSchema, () => path);
   const changed = Object.entries(describe(trainer, subject)).find(([name, hash]) => task[name] !== hash)?.[0];
   if (changed) throw refusal(`this training does not have the same ${changed}. Repeat the command that began it`);

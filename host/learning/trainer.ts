@@ -1,7 +1,8 @@
 // The loop of training. It pauses only between episodes, so a checkpoint needs nothing of the environment.
 
+import { clamp } from "../common/numbers.ts";
 import type { Layer } from "../formats/network.ts";
-import { Agent, clip } from "./agent.ts";
+import { Agent } from "./agent.ts";
 import type { Actor, Environment } from "./environment.ts";
 import { Random } from "./random.ts";
 import type { Settings } from "./settings.ts";
@@ -129,7 +130,9 @@ export class Trainer {
     const spread = exploration[0] + (exploration[1] - exploration[0]) * share;
     return this.agent
       .act(observation)
-      .map((part) => (this.steps < warmupSteps ? random.uniform(-1, 1) : clip(part + spread * random.normal())));
+      .map((part) =>
+        this.steps < warmupSteps ? random.uniform(-1, 1) : clamp(part + spread * random.normal(), -1, 1),
+      );
   }
 
   #evaluate(): void {

@@ -1,16 +1,16 @@
+import { clamp, extent } from "../../common/numbers.ts";
 import { type Cell, defaultLimits } from "../../formats/cell.ts";
 import { type CellTable, NOMINAL, valueAt } from "../../formats/cell-table.ts";
-import { type Circuit, COLDNESS, DEGC_POINTS, OCV_POINTS, SOC_POINTS } from "./circuit.ts";
-import { rising } from "./curve.ts";
-import { extent } from "./drive.ts";
+import { rising } from "../../numerics/rising.ts";
+import { type CircuitCurves, COLDNESS, DEGC_POINTS, OCV_POINTS, SOC_POINTS } from "./circuit.ts";
 import type { Trial } from "./trial.ts";
 
 /** What the logs show the cell to have borne, rounded. Under charge a flat cell like LFP rises far above its OCV. */
-function limitsOf({ capacity_Ah, ocv_V }: Circuit, trials: Trial[]): Cell["limits"] {
+function limitsOf({ capacity_Ah, ocv_V }: CircuitCurves, trials: Trial[]): Cell["limits"] {
   const [empty_V, full_V] = extent(ocv_V);
   const [lowest_V, highest_V] = extent(trials.flatMap(({ log }) => extent(log.voltage_V)));
   const [lowest_A, highest_A] = extent(trials.flatMap(({ log }) => extent(log.current_A)));
-  const top_V = full_V > 3.9 ? full_V + 0.03 : Math.min(Math.max(highest_V - 0.01, full_V + 0.03), full_V + 0.25);
+  const top_V = full_V > 3.9 ? full_V + 0.03 : clamp(highest_V - 0.01, full_V + 0.03, full_V + 0.25);
   const roundedUp = (current_A: number): number => {
     const unit_A = 10 ** (Math.floor(Math.log10(current_A)) - 1);
     return Math.ceil(current_A / unit_A) * unit_A;
@@ -24,7 +24,7 @@ function limitsOf({ capacity_Ah, ocv_V }: Circuit, trials: Trial[]): Cell["limit
   };
 }
 
-export function cellOf(name: string, circuit: Circuit, trials: Trial[], thermal: Cell["thermal"]): Cell {
+export function cellOf(name: string, circuit: CircuitCurves, trials: Trial[], thermal: Cell["thermal"]): Cell {
   const [r0, ...rc] = circuit.elements.map(({ r_ohm, tau_s, factor }, index) => {
     const energy = circuit.activation_kJ_per_mol[Math.min(index, 1)];
     const warm = energy === undefined ? [1] : COLDNESS.map((coldness) => Math.exp(coldness * energy));

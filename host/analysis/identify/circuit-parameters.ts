@@ -1,6 +1,7 @@
 // The circuit as a list of parameters, and the priors that keep its curves smooth where the logs say little.
-import { type Circuit, OCV_POINTS, SOC_POINTS, TYPICAL_KJ_PER_MOL, TYPICAL_TAUS_S } from "./circuit.ts";
-import { curveAt } from "./curve.ts";
+
+import { interpolate } from "../../numerics/interpolate.ts";
+import { type CircuitCurves, OCV_POINTS, SOC_POINTS, TYPICAL_KJ_PER_MOL, TYPICAL_TAUS_S } from "./circuit.ts";
 import type { FitParameter, Prior } from "./problem.ts";
 import type { Trial } from "./trial.ts";
 
@@ -68,19 +69,16 @@ function ocvPriors(first: number, cell_V: number): Prior[] {
 }
 
 /** The logs that start on a fully charged cell. Their first voltages differ by how long it had rested. */
-function fullStarts({ capacity_Ah, ocv_V, starts }: Circuit, trials: Trial[]): number[] {
+function fullStarts({ capacity_Ah, ocv_V, starts }: CircuitCurves, trials: Trial[]): number[] {
   const rests_V = trials.map(({ log }) =>
     Math.abs(log.current_A[0] ?? 0) < 0.05 * capacity_Ah ? (log.voltage_V[0] ?? 0) : 0,
   );
-  const least_V = Math.max(
-    (1 - SAME_REST) * Math.max(...rests_V),
-    curveAt({ points: OCV_POINTS, values: ocv_V }, 0.96),
-  );
+  const least_V = Math.max((1 - SAME_REST) * Math.max(...rests_V), interpolate(OCV_POINTS, ocv_V, 0.96));
   return rests_V.flatMap((rest_V, at) => (rest_V > least_V && (starts[at] ?? 0) > 0.9 ? [at] : []));
 }
 
 /** With `isFinal` no log may leave the range from empty to full. Before that, `rescaled` follows them. */
-export function layOut(circuit: Circuit, trials: Trial[], r_ohm: number, isFinal: boolean): Layout {
+export function layOut(circuit: CircuitCurves, trials: Trial[], r_ohm: number, isFinal: boolean): Layout {
   const parameters: FitParameter[] = [];
   const priors: Prior[] = [];
   const add = (starts: number[], describe: (at: number) => Omit<FitParameter, "start">): number =>
@@ -143,7 +141,7 @@ export function layOut(circuit: Circuit, trials: Trial[], r_ohm: number, isFinal
       at === held
         ? [start, start]
         : [-lowest_Ah / circuit.capacity_Ah - slack, 1 - highest_Ah / circuit.capacity_Ah + slack];
-    return { name: `start SOC of ${file}`, lower, upper: upper - lower < 1e-9 ? lower : upper, span: 0.1 };
+    return { name: `start_soc of ${file}`, lower, upper: upper - lower < 1e-9 ? lower : upper, span: 0.1 };
   });
   const [full = 0, ...alsoFull] = fullStarts(circuit, trials);
   priors.push(...alsoFull.map((at) => alike(starts + full, starts + at, SAME_START)));
@@ -160,7 +158,7 @@ export function layOut(circuit: Circuit, trials: Trial[], r_ohm: number, isFinal
   return { parameters, priors, ocv, elements, activation, starts, offsets };
 }
 
-export function withValues(circuit: Circuit, layout: Layout, values: Float64Array): Circuit {
+export function withValues(circuit: CircuitCurves, layout: Layout, values: Float64Array): CircuitCurves {
   const read = (list: number[], first = 0): number[] => [...values.subarray(first, first + list.length)];
   return {
     ...circuit,

@@ -1,11 +1,12 @@
 // The circuit's voltage over each log, with forward sensitivities. Over a step a pair moves exactly as
 // v' = a·v + (1 − a)·R·I, with a = exp(−Δt/τ), and the derivative of v by each parameter follows the same recurrence.
 // The core temperature is given: the thermal fit takes turns with this one.
-import { type Circuit, COLDNESS, DEGC_POINTS, OCV_POINTS, SOC_POINTS } from "./circuit.ts";
+
+import { Place } from "../../numerics/interpolate.ts";
+import { type CircuitCurves, COLDNESS, DEGC_POINTS, OCV_POINTS, SOC_POINTS } from "./circuit.ts";
 import type { Layout } from "./circuit-parameters.ts";
-import { Place } from "./curve.ts";
 import type { Emit, FitProblem } from "./problem.ts";
-import { type Step, type Trial, weightsOf } from "./trial.ts";
+import { type Trial, type TrialStep, weightsOf } from "./trial.ts";
 
 /** A sensitivity that has died away to this is dropped, which keeps the rows sparse. */
 const FORGOTTEN = 1e-8;
@@ -49,7 +50,7 @@ class Branch {
   }
 
   /** Adds the derivatives of the present voltage to `output`, if given, and then takes the step. */
-  advance({ duration_s, mean_A }: Step, output: Float64Array | undefined): void {
+  advance({ duration_s, mean_A }: TrialStep, output: Float64Array | undefined): void {
     const { values, at, slopes, own } = this;
     const { soc } = this.places;
     const tau_s = soc.value(values, at.tau);
@@ -72,7 +73,7 @@ class Branch {
 
 /** `cores_degC` has one value for each step of each trial, and `error_V` is the size of error that is expected. */
 export function circuitProblem(
-  circuit: Circuit,
+  circuit: CircuitCurves,
   layout: Layout,
   trials: Trial[],
   cores_degC: Float64Array[],
@@ -95,7 +96,7 @@ export function circuitProblem(
     const slopes = withSlopes ? row : undefined;
 
     for (let at = 0; at < steps.length; at++) {
-      const step = steps[at] as Step;
+      const step = steps[at] as TrialStep;
       const soc = (values[start] as number) + step.charge_Ah / circuit.capacity_Ah;
       places.soc.moveTo(soc);
       places.degC.moveTo(core_degC[at] as number);

@@ -1,12 +1,12 @@
 // The equivalent circuit as the fit holds it. Each resistance is a product of curves over SOC, current and
 // temperature. A cell's table of that product, interpolated along each axis, is the same function.
-import { type Curve, curveAt } from "./curve.ts";
-import { extent } from "./drive.ts";
+import { extent, type Range } from "../../common/numbers.ts";
+import { interpolate, Place } from "../../numerics/interpolate.ts";
 import { lineUp } from "./first-guess.ts";
 import type { Trial } from "./trial.ts";
 
 /** R0, or an RC pair. */
-export interface Element {
+interface ElementCurves {
   /** Over SOC_POINTS, at 25 °C and small current. */
   r_ohm: number[];
   /** Over SOC_POINTS. R0 has none. */
@@ -15,12 +15,12 @@ export interface Element {
   factor: number[];
 }
 
-export interface Circuit {
+export interface CircuitCurves {
   capacity_Ah: number;
   /** Over OCV_POINTS. */
   ocv_V: number[];
   currents_A: number[];
-  elements: Element[];
+  elements: ElementCurves[];
   /** Of R0, and of the pairs. None where the logs are of one temperature. */
   activation_kJ_per_mol: number[];
   /** One for each trial. */
@@ -43,28 +43,30 @@ const GAS_KJ_PER_MOL_K = 8.314462618e-3;
 /** By Arrhenius' law, a resistance at DEGC_POINTS over that at 25 °C is the exponential of these times the energy. */
 export const COLDNESS = DEGC_POINTS.map((degC) => (1 / (degC + 273.15) - 1 / 298.15) / GAS_KJ_PER_MOL_K);
 
-function rangeOfCharge(trials: Trial[], starts_Ah: number[]): [number, number] {
+function rangeOfCharge(trials: Trial[], starts_Ah: number[]): Range {
   return extent(
     trials.flatMap(({ lowest_Ah, highest_Ah }, at) => [lowest_Ah, highest_Ah].map((Ah) => Ah + (starts_Ah[at] ?? 0))),
   );
 }
 
 /** Stretches the SOC axis so that 0 is the emptiest state in any log, and 1 the fullest. */
-export function rescaled(circuit: Circuit, trials: Trial[]): Circuit {
+export function rescaled(circuit: CircuitCurves, trials: Trial[]): CircuitCurves {
   const starts_Ah = circuit.starts.map((soc) => soc * circuit.capacity_Ah);
   const [low_Ah, high_Ah] = rangeOfCharge(trials, starts_Ah);
   const capacity_Ah = high_Ah - low_Ah;
-  const moved = (curve: Curve, runsOn = false): number[] =>
-    curve.values.length === 0
-      ? []
-      : curve.points.map((soc) => curveAt(curve, (low_Ah + soc * capacity_Ah) / circuit.capacity_Ah, runsOn));
+  const moved = (points: number[], values: number[], runsOn = false): number[] => {
+    const place = new Place(points, runsOn);
+    return values.map((_, at) =>
+      place.moveTo((low_Ah + (points[at] ?? 0) * capacity_Ah) / circuit.capacity_Ah).value(values),
+    );
+  };
   return {
     ...circuit,
     capacity_Ah,
-    ocv_V: moved({ points: OCV_POINTS, values: circuit.ocv_V }, true),
+    ocv_V: moved(OCV_POINTS, circuit.ocv_V, true),
     elements: circuit.elements.map(({ r_ohm, tau_s, factor }) => ({
-      r_ohm: moved({ points: SOC_POINTS, values: r_ohm }),
-      tau_s: moved({ points: SOC_POINTS, values: tau_s }),
+      r_ohm: moved(SOC_POINTS, r_ohm),
+      tau_s: moved(SOC_POINTS, tau_s),
       factor,
     })),
     starts: starts_Ah.map((start_Ah) => (start_Ah - low_Ah) / capacity_Ah),
@@ -90,7 +92,7 @@ function looseLegs(trials: Trial[], starts: number[], capacity_Ah: number): numb
   return isSlow.map((slow) => (slow ? legs : 0));
 }
 
-export function firstCircuit(trials: Trial[], step_ohm: number, pairs = MOST_FITTED_PAIRS): Circuit {
+export function firstCircuit(trials: Trial[], step_ohm: number, pairs = MOST_FITTED_PAIRS): CircuitCurves {
   const { ocv, starts_Ah, r_ohm } = lineUp(trials, step_ohm);
   const [low_Ah, high_Ah] = rangeOfCharge(trials, starts_Ah);
   const capacity_Ah = high_Ah - low_Ah;
@@ -101,7 +103,7 @@ export function firstCircuit(trials: Trial[], step_ohm: number, pairs = MOST_FIT
   const factor = currents_A.map(() => 1);
   return {
     capacity_Ah,
-    ocv_V: OCV_POINTS.map((soc) => curveAt(ocv, low_Ah + soc * capacity_Ah)),
+    ocv_V: OCV_POINTS.map((soc) => interpolate(ocv.charge_Ah, ocv.V, low_Ah + soc * capacity_Ah)),
     currents_A,
     elements: [
       { r_ohm: level(0.8 * r_ohm), tau_s: [], factor },

@@ -3,7 +3,7 @@
 import { InputError, quoted } from "../../common/errors.ts";
 import { type Curve, scaled } from "../../formats/dfn/curve.ts";
 import type { Dfn } from "../../formats/dfn/parameters.ts";
-import { likelyMeant } from "../../formats/schema-message.ts";
+import { likelyMeant } from "../../formats/suggest.ts";
 import type { FitParameter } from "./problem.ts";
 
 const MOST_PARAMETERS = 20;

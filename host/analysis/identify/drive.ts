@@ -1,4 +1,6 @@
 // The current that a logged cell really saw, including what the log leaves out.
+
+import { extent, peakToPeak } from "../../common/numbers.ts";
 import type { CyclerLog } from "../../formats/cycler/log.ts";
 
 /** Each current holds until the next time. */
@@ -13,18 +15,6 @@ const SHORTEST_GAP_S = 5;
 const SLOWER = 5;
 /** Of the counter's range. Less than this is rounding or timing. */
 const NOTICEABLE = 1e-3;
-
-export function extent(values: Iterable<number>): [low: number, high: number] {
-  let [low, high] = [Infinity, -Infinity];
-  for (const value of values) {
-    if (value < low) low = value;
-    if (value > high) high = value;
-  }
-  return [low, high];
-}
-
-export const rangeOf = (values: Iterable<number>): number => -extent(values).reduce((low, high) => low - high);
-export const peakOf = (values: Iterable<number>): number => Math.max(...extent(values).map(Math.abs));
 
 /** Two currents, and the share of the gap that the first one holds, which together have this mean. */
 function filling(before_A: number, after_A: number, mean_A: number): [number, number, number] {
@@ -46,7 +36,7 @@ export function driveOf({ time_s, current_A, net_Ah }: Omit<CyclerLog, "voltage_
   const [tick_Ah] = extent(
     counter_Ah.map((at_Ah, row) => Math.abs(at_Ah - (counter_Ah[row - 1] ?? at_Ah)) || Infinity),
   );
-  const range_Ah = rangeOf(counter_Ah);
+  const range_Ah = peakToPeak(counter_Ah);
   // A counter's coarse ticks are no gaps. Where even its least move is large, that is a move and not a tick.
   const least_Ah = Math.max(NOTICEABLE * range_Ah, Math.min(1.5 * tick_Ah, 0.02 * range_Ah));
   let [pace_s, behind_Ah] = [Infinity, 0];
@@ -78,7 +68,7 @@ export function driveOf({ time_s, current_A, net_Ah }: Omit<CyclerLog, "voltage_
 }
 
 /** Since the start, at each row. */
-export function chargeOf({ time_s, current_A }: Omit<Drive, "source">): Float64Array {
+export function netChargeOf({ time_s, current_A }: Omit<Drive, "source">): Float64Array {
   let charge_Ah = 0;
   return time_s.map((now_s, row) => {
     charge_Ah += ((current_A[row - 1] ?? 0) * (now_s - (time_s[row - 1] ?? now_s))) / 3600;

@@ -1,6 +1,7 @@
 // Confidence intervals. A model's errors run in long stretches, so a log of 50,000 rows may hold only a few dozen
 // independent ones. Each series' variance is therefore multiplied by its autocorrelation time, in rows.
 import { inverse, Matrix } from "ml-matrix";
+import { dot } from "../../numerics/vectors.ts";
 import { coordinateOf, NormalEquations, priorCost, softening, valueFrom } from "./normal-equations.ts";
 import type { FitProblem } from "./problem.ts";
 import type { Estimate } from "./result.ts";
@@ -20,8 +21,7 @@ function longRunVariance(errors: number[]): number {
   for (const [row, error] of errors.entries()) (sums[Math.floor(row / size)] as number) += error;
   let total = 0;
   for (let lag = 0; lag < sums.length; lag++) {
-    let product = 0;
-    for (let at = lag; at < sums.length; at++) product += (sums[at] as number) * (sums[at - lag] as number);
+    const product = dot(sums.subarray(lag), sums);
     if (product <= 0) break;
     total += lag === 0 ? product : 2 * product;
   }

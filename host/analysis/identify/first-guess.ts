@@ -1,13 +1,22 @@
 // Where the fit starts, from the logs alone: a resistance from the steps in current, and then each log's voltage, less
 // its drop, slid along the charge axis until it lies on those before it.
-import { type Curve, Place, rising } from "./curve.ts";
-import { extent } from "./drive.ts";
+
+import { clamp, extent, sum } from "../../common/numbers.ts";
+import { Place } from "../../numerics/interpolate.ts";
+import { leastBy } from "../../numerics/least.ts";
+import { rising } from "../../numerics/rising.ts";
 import type { Trial } from "./trial.ts";
 
 interface Point {
   charge_Ah: number;
   ocv_V: number;
   weight: number;
+}
+
+/** The OCV over charge. */
+interface Ocv {
+  charge_Ah: number[];
+  V: number[];
 }
 
 const BINS = 100;
@@ -62,29 +71,29 @@ function pointsOf({ steps }: Trial, r_ohm: number, scale: number): Point[] {
   return binned(points);
 }
 
-function curveOf(points: Point[]): Curve {
+function curveOf(points: Point[]): Ocv {
   const bins = binned(points);
-  return { points: bins.map(({ charge_Ah }) => charge_Ah), values: rising(bins.map(({ ocv_V }) => ocv_V)) };
+  return { charge_Ah: bins.map(({ charge_Ah }) => charge_Ah), V: rising(bins.map(({ ocv_V }) => ocv_V)) };
 }
 
-function bestOffset(curve: Curve, points: Point[]): { offset_Ah: number; cost: number } {
-  const [low_Ah, high_Ah] = extent(curve.points);
-  const [low_V, high_V] = extent(curve.values);
+function bestOffset(curve: Ocv, points: Point[]): { offset_Ah: number; cost: number } {
+  const [low_Ah, high_Ah] = extent(curve.charge_Ah);
+  const [low_V, high_V] = extent(curve.V);
   const [from_Ah, to_Ah] = extent(points.map(({ charge_Ah }) => charge_Ah));
   const slope = (high_V - low_V) / (high_Ah - low_Ah);
-  const place = new Place(curve.points);
+  const place = new Place(curve.charge_Ah);
   let best = { offset_Ah: 0, cost: Infinity };
   for (let index = 0; index <= OFFSETS; index++) {
     const offset_Ah = low_Ah - to_Ah + ((high_Ah - low_Ah + to_Ah - from_Ah) * index) / OFFSETS;
     let cost = 0;
     for (const { charge_Ah, ocv_V, weight } of points) {
       const at_Ah = charge_Ah + offset_Ah;
-      const beyond_Ah = at_Ah - Math.max(low_Ah, Math.min(high_Ah, at_Ah));
-      cost += weight * Math.abs(place.moveTo(at_Ah).value(curve.values) + slope * beyond_Ah - ocv_V);
+      const beyond_Ah = at_Ah - clamp(at_Ah, low_Ah, high_Ah);
+      cost += weight * Math.abs(place.moveTo(at_Ah).value(curve.V) + slope * beyond_Ah - ocv_V);
     }
     if (cost < best.cost) best = { offset_Ah, cost };
   }
-  return { ...best, cost: best.cost / points.reduce((sum, { weight }) => sum + weight, 0) };
+  return { ...best, cost: best.cost / sum(points.map(({ weight }) => weight)) };
 }
 
 function lineUpWith(trials: Trial[], r_ohm: number, scale: number) {
@@ -101,8 +110,9 @@ function lineUpWith(trials: Trial[], r_ohm: number, scale: number) {
 }
 
 /** The OCV over charge, where on that axis each log starts, and the resistance that lines them up best. Give the widest log first. */
-export function lineUp(trials: Trial[], r_ohm: number): { ocv: Curve; starts_Ah: number[]; r_ohm: number } {
-  return SCALES.map((scale) => lineUpWith(trials, r_ohm, scale)).reduce((best, next) =>
-    next.cost < best.cost ? next : best,
+export function lineUp(trials: Trial[], r_ohm: number): { ocv: Ocv; starts_Ah: number[]; r_ohm: number } {
+  return leastBy(
+    SCALES.map((scale) => lineUpWith(trials, r_ohm, scale)),
+    ({ cost }) => cost,
   );
 }

@@ -6,10 +6,11 @@ export const coordinateOf = ({ log }: FitParameter, value: number): number => (l
 export const valueFrom = ({ log }: FitParameter, coordinate: number): number =>
   log ? Math.exp(coordinate) : coordinate;
 
-/** JᵀWJ and JᵀWe, in the fit's coordinates. */
+/** JᵀWJ and −JᵀWe, in the fit's coordinates. */
 export class NormalEquations {
-  readonly gradient: Float64Array;
-  readonly #lower: Float64Array;
+  /** Its lower triangle, row by row. */
+  readonly gram: Float64Array;
+  readonly downhill: Float64Array;
   readonly #scales: Float64Array;
   readonly #used: Int32Array;
   readonly #slopes: Float64Array;
@@ -17,8 +18,8 @@ export class NormalEquations {
   constructor(parameters: FitParameter[], values: Float64Array) {
     const size = parameters.length;
     this.#scales = values.map((value, index) => (parameters[index]?.log ? value : 1));
-    this.gradient = new Float64Array(size);
-    this.#lower = new Float64Array(size * size);
+    this.downhill = new Float64Array(size);
+    this.gram = new Float64Array(size * size);
     this.#used = new Int32Array(size);
     this.#slopes = new Float64Array(size);
   }
@@ -44,19 +45,19 @@ export class NormalEquations {
   }
 
   at(row: number, column: number): number {
-    return this.#lower[Math.max(row, column) * this.gradient.length + Math.min(row, column)] as number;
+    return this.gram[Math.max(row, column) * this.downhill.length + Math.min(row, column)] as number;
   }
 
   #add(error: number, weight: number, count: number): void {
     const used = this.#used;
     const slopes = this.#slopes;
-    const lower = this.#lower;
+    const gram = this.gram;
     for (let a = 0; a < count; a++) {
       const index = used[a] as number;
       const weighted = weight * (slopes[a] as number);
       const row = index * used.length;
-      (this.gradient[index] as number) += weighted * error;
-      for (let b = 0; b <= a; b++) (lower[row + (used[b] as number)] as number) += weighted * (slopes[b] as number);
+      (this.downhill[index] as number) -= weighted * error;
+      for (let b = 0; b <= a; b++) (gram[row + (used[b] as number)] as number) += weighted * (slopes[b] as number);
     }
   }
 }

@@ -1,9 +1,9 @@
 // When logs cannot give a cell, or give only part of one.
 import { InputError } from "../../common/errors.ts";
+import { extent } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import { type Circuit, OCV_POINTS } from "./circuit.ts";
-import { curveAt } from "./curve.ts";
-import { extent } from "./drive.ts";
+import { interpolate } from "../../numerics/interpolate.ts";
+import { type CircuitCurves, OCV_POINTS } from "./circuit.ts";
 import { stepResistance } from "./first-guess.ts";
 import type { Trial } from "./trial.ts";
 
@@ -65,8 +65,12 @@ export function checkedResistance(trials: Trial[]): number {
 }
 
 /** SOC 0 is only the emptiest state in the logs. */
-export function checkWindow({ ocv_V, capacity_Ah }: Circuit, trials: Trial[], warn: (message: string) => void): void {
-  const at = (soc: number): number => curveAt({ points: OCV_POINTS, values: ocv_V }, soc);
+export function checkWindow(
+  { ocv_V, capacity_Ah }: CircuitCurves,
+  trials: Trial[],
+  warn: (message: string) => void,
+): void {
+  const at = (soc: number): number => interpolate(OCV_POINTS, ocv_V, soc);
   const window = `${formatQuantity(capacity_Ah, "Ah")}, between OCVs of ${at(0).toFixed(3)} and ${at(1).toFixed(3)} V`;
   const remedy = "Add a log that goes from full to empty";
   if (!(at(1) - at(0) >= NARROWEST * at(1)))

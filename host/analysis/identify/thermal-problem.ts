@@ -2,7 +2,7 @@
 // assembly/plant/thermal.ts does, and each derivative solves the same two equations with a source of its own.
 import type { Cell } from "../../formats/cell.ts";
 import type { FitProblem } from "./problem.ts";
-import { type Step, type Trial, weightsOf } from "./trial.ts";
+import { type Trial, type TrialStep, weightsOf } from "./trial.ts";
 
 export const THERMAL_KEYS = ["core_to_surface_K_per_W", "surface_to_ambient_K_per_W", "core_J_per_K"] as const;
 
@@ -38,7 +38,7 @@ export function thermalProblem(
         let core_K = start_degC - ambient_degC;
         let surface_K = core_K;
         for (let at = 0; at < steps.length; at++) {
-          const { surface_degC, duration_s } = steps[at] as Step;
+          const { surface_degC, duration_s } = steps[at] as TrialStep;
           if (weight[at])
             emit(series, ambient_degC + surface_K - surface_degC, (weight[at] as number) / ERROR_K ** 2, slopes);
           const parts = Math.min(MOST_PARTS, Math.ceil(duration_s / LONGEST_S));

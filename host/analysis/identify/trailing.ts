@@ -1,7 +1,9 @@
 // Logs like those of `cellrig cycle`, in which a row's current is the mean since the row before. Held forwards, as a
 // profile's is, every current would come a row late.
+
+import { largestMagnitude } from "../../common/numbers.ts";
 import type { CyclerLog } from "../../formats/cycler/log.ts";
-import { type Drive, peakOf } from "./drive.ts";
+import type { Drive } from "./drive.ts";
 
 /** Of the peak current. */
 const JUMP = 0.02;
@@ -17,7 +19,7 @@ const countedMean = ({ time_s, net_Ah }: CyclerLog, row: number): number =>
 export function isTrailing(log: CyclerLog): boolean {
   const { time_s, current_A, net_Ah } = log;
   if (!net_Ah) return false;
-  const least_A = JUMP * peakOf(current_A);
+  const least_A = JUMP * largestMagnitude(current_A);
   let [jumps, exact] = [0, 0];
   for (let row = 1; row < time_s.length; row++) {
     const [before_A = 0, now_A = 0] = [current_A[row - 1], current_A[row]];
@@ -30,7 +32,7 @@ export function isTrailing(log: CyclerLog): boolean {
 
 /** The log's rows, each with the current that follows it. Over a gap in the log, the counter is believed. */
 export function heldDrive(log: CyclerLog): Drive {
-  const least_A = JUMP * peakOf(log.current_A);
+  const least_A = JUMP * largestMagnitude(log.current_A);
   const current_A = log.current_A.map((own_A, row) => {
     const [next_A = own_A, counted_A] = [log.current_A[row + 1], countedMean(log, row + 1)];
     const isGap = (log.time_s[row + 1] ?? 0) - (log.time_s[row] ?? 0) > 1;

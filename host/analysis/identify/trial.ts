@@ -1,11 +1,12 @@
-import { median } from "../../common/numbers.ts";
 // A log made ready for fitting. Rows of one current are merged into steps that lengthen as the cell settles, which
 // keeps every transient and costs a fraction of the time.
+
+import { clamp, extent, largestMagnitude, median, peakToPeak, sum } from "../../common/numbers.ts";
 import type { CyclerLog } from "../../formats/cycler/log.ts";
-import { chargeOf, type Drive, driveOf, extent, peakOf, rangeOf } from "./drive.ts";
+import { type Drive, driveOf, netChargeOf } from "./drive.ts";
 import { heldDrive, isTrailing, withReadings } from "./trailing.ts";
 
-export interface Step {
+export interface TrialStep {
   time_s: number;
   duration_s: number;
   /** As measured at the step's start. */
@@ -27,7 +28,7 @@ export interface Trial {
   file: string;
   log: CyclerLog;
   drive: Drive;
-  steps: Step[];
+  steps: TrialStep[];
   /** A row has the current that came before it, as in the logs of the linear rig. */
   isTrailing: boolean;
   /** The least and the most charge, from the start. */
@@ -49,10 +50,10 @@ const MOST_CHARGE = 0.003;
 const COOLED_S = 1000;
 const CLEARLY_K = 1;
 
-function stepsOf(log: CyclerLog, drive: Drive, trails: boolean, charge_Ah: Float64Array, peak_A: number): Step[] {
+function stepsOf(log: CyclerLog, drive: Drive, trails: boolean, charge_Ah: Float64Array, peak_A: number): TrialStep[] {
   const { time_s, current_A, source } = drive;
-  const most_Ah = MOST_CHARGE * rangeOf(charge_Ah);
-  const steps: Step[] = [];
+  const most_Ah = MOST_CHARGE * peakToPeak(charge_Ah);
+  const steps: TrialStep[] = [];
   let [jumped_s, worked_s, wasEdge] = [time_s[0] ?? 0, -Infinity, false];
   for (let first = 0, next = 1; first < time_s.length; first = next++) {
     const [start_s = 0, start_A = 0, start_Ah = 0, row = -1] = [
@@ -99,10 +100,10 @@ function stepsOf(log: CyclerLog, drive: Drive, trails: boolean, charge_Ah: Float
 }
 
 /** The cell's own sensor at rest is preferred to a chamber's, as the two seldom agree. */
-function ambientOf({ surface_degC, ambient_degC }: CyclerLog, steps: Step[]): number | undefined {
+function loggedAmbient({ surface_degC, ambient_degC }: CyclerLog, steps: TrialStep[]): number | undefined {
   const air_degC = ambient_degC && median(ambient_degC);
   if (!surface_degC) return air_degC;
-  const surfaceIn = (some: Step[]): number => median(some.map((step) => step.surface_degC));
+  const surfaceIn = (some: TrialStep[]): number => median(some.map((step) => step.surface_degC));
   const first_degC = surfaceIn(
     steps.filter(({ isMeasured, rested_s }, at) => isMeasured && (at === 0 || rested_s === Infinity)),
   );
@@ -122,11 +123,11 @@ export function trialOf(file: string, log: CyclerLog): Trial {
   const trails = isTrailing(log);
   const held = trails ? heldDrive(log) : driveOf(log);
   const drive = trails ? withReadings(held, log) : held;
-  const charge_Ah = chargeOf(held);
+  const charge_Ah = netChargeOf(held);
   const [lowest_Ah, highest_Ah] = extent(charge_Ah);
-  const peak_A = peakOf(log.current_A);
+  const peak_A = largestMagnitude(log.current_A);
   const steps = stepsOf(log, held, trails, charge_Ah, peak_A);
-  const ambient_degC = ambientOf(log, steps);
+  const ambient_degC = loggedAmbient(log, steps);
   const first_degC = log.surface_degC?.[0] ?? Number.NaN;
   const start_degC = Math.abs(first_degC - (ambient_degC ?? 0)) > CLEARLY_K ? first_degC : undefined;
   return { file, log, drive, steps, isTrailing: trails, lowest_Ah, highest_Ah, peak_A, ambient_degC, start_degC };
@@ -143,9 +144,9 @@ const MOST_SCORED = 6000;
 export function weightsOf({ steps }: Trial): Float64Array {
   const weights = Float64Array.from(steps, ({ isMeasured, isEdge, duration_s, rested_s }) => {
     const share = isEdge ? 0.01 : rested_s > 30 ? 0.05 : 1;
-    return isMeasured ? share * Math.min(Math.max(duration_s, 1e-3), LONGEST_STEP_S) : 0;
+    return isMeasured ? share * clamp(duration_s, 1e-3, LONGEST_STEP_S) : 0;
   });
-  const total = weights.reduce((sum, weight) => sum + weight);
+  const total = sum(weights);
   // Of a long log, light rows are sampled in proportion to their weight. The others get none, and cost little.
   const least = steps.length > MOST_SCORED ? total / MOST_SCORED : 0;
   let owed = 0;

@@ -1,3 +1,4 @@
+import { weightedMean } from "../../numerics/vectors.ts";
 import type { Part } from "./circuit.ts";
 import { modelOf } from "./model.ts";
 import type { CircuitProblem } from "./problem.ts";
@@ -22,11 +23,11 @@ export function orderArcs(problem: CircuitProblem, x: Float64Array, pinned: stri
 
   /** The centre of the reactance over log frequency, which is 1/τ for an arc. */
   function speedOf(part: Part): number {
-    problem.evaluate(x);
+    problem.costAt(x);
     wide.values.set(problem.model.values);
     const z = wide.impedance(part);
     const heights = omegas.map((_, i) => (z[2 * i + 1] as number) ** 2);
-    return heights.reduce((sum, height, i) => sum + height * i, 0) / heights.reduce((sum, height) => sum + height);
+    return weightedMean(heights, (i) => i);
   }
 
   function visit(part: Part): void {

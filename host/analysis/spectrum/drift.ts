@@ -1,9 +1,10 @@
 // A Kramers-Kronig ladder absorbs most of a drift, and leaves residuals as small as a good cell's. Their shape gives it away.
-import { dot, largestOf } from "./linear.ts";
+import { largestMagnitude } from "../../common/numbers.ts";
+import { dot } from "../../numerics/vectors.ts";
 import { columnOf, informationOf, type Shape, type Weighted } from "./weighted.ts";
 
 /** One Kramers-Kronig fit: what its elements span, and what they leave of the spectrum. */
-export interface Ladder {
+export interface LadderFit {
   basis: Float64Array[];
   rest: Float64Array;
   elements: number;
@@ -23,9 +24,9 @@ export const scoreOf = (cost: number, rows: number, columns: number): number =>
   informationOf(cost, rows, columns / 2, 1e-6);
 
 /** The size of the drift that fails this spectrum, if there is one. The best ladder comes first. */
-export function driftOf(data: Weighted, ladders: Ladder[]): number | undefined {
-  const plain = ladders[0] as Ladder;
-  const drifts = driftsFor(data, plain.rest).map((column) => ({ column, largest: largestOf(column) }));
+export function driftOf(data: Weighted, ladders: LadderFit[]): number | undefined {
+  const plain = ladders[0] as LadderFit;
+  const drifts = driftsFor(data, plain.rest).map((column) => ({ column, largest: largestMagnitude(column) }));
   let best = { score: plain.score - LEAST_GAIN, share: 0, size: 0 };
   // The best ladder may be long only to imitate the drift, so each is tried with it.
   for (const { basis, rest } of ladders) {

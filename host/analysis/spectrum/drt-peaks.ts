@@ -1,5 +1,8 @@
+import { extent } from "../../common/numbers.ts";
+import { vertexOf } from "../../numerics/interpolate.ts";
+import { leastBy } from "../../numerics/least.ts";
+import { minimize } from "../../numerics/minimize.ts";
 import { parseCircuit } from "./circuit.ts";
-import { minimize } from "./least-squares.ts";
 import { problemOf } from "./problem.ts";
 import { informationOf, type Weighted } from "./weighted.ts";
 
@@ -19,10 +22,10 @@ const RIPPLE_REACH = Math.log(100);
 const LEAST_SHARE = 0.005;
 
 /** `r_ohm` is the resistance at each time constant, and `series` holds R, L, W and 1/C. */
-export function peaksOf(data: Weighted, taus_s: number[], r_ohm: number[], series: number[]): Peak[] {
+export function drtPeaks(data: Weighted, taus_s: number[], r_ohm: number[], series: number[]): Peak[] {
   const shareOf = (hump: Hump) => {
     const distances = data.omegas.map((omega) => Math.abs(Math.log(omega * hump.tau_s)));
-    return hump.r_ohm * (data.weights[2 * distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))] as number);
+    return hump.r_ohm * (data.weights[2 * distances.indexOf(extent(distances)[0])] as number);
   };
   const humps = humpsOf(taus_s, r_ohm).filter((hump) => shareOf(hump) > LEAST_SHARE);
   const largest = humps.toSorted((a, b) => shareOf(b) - shareOf(a)).slice(0, MOST_PEAKS);
@@ -49,7 +52,7 @@ function humpsOf(taus_s: number[], r_ohm: number[]): Hump[] {
     const [before, after] = [r_ohm[i - 1] ?? 0, r_ohm[i + 1] ?? 0];
     hump.r_ohm += here;
     if (here > before && here >= after) {
-      const shift = i > 0 && i < r_ohm.length - 1 ? (after - before) / (2 * (2 * here - before - after)) : 0;
+      const shift = i > 0 && i < r_ohm.length - 1 ? vertexOf(before, here, after) : 0;
       hump.tau_s = (taus_s[i] as number) * ratio ** shift;
       humps.push(hump);
     } else if (here <= before && here < after && hump.tau_s > 0) {
@@ -65,7 +68,7 @@ function gathered(kept: Hump[], humps: Hump[]): Hump[] {
   const peaks = kept.map(({ tau_s }) => ({ tau_s, r_ohm: 0 }));
   for (const { tau_s, r_ohm } of humps) {
     const distance = (peak: Hump) => Math.abs(Math.log(peak.tau_s / tau_s));
-    const nearest = peaks.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+    const nearest = leastBy(peaks, distance);
     if (distance(nearest) < RIPPLE_REACH) nearest.r_ohm += r_ohm;
   }
   return peaks;
@@ -82,6 +85,6 @@ function scoreOf(data: Weighted, peaks: Hump[], [r0 = 0, l = 0, w = 0, elastance
     1 / (elastance + least_ohm * data.lowest),
     ...peaks.flatMap(({ tau_s, r_ohm }) => [r_ohm, tau_s ** 0.85 / r_ohm, 0.85]),
   ];
-  const { cost } = minimize(problem, problem.unknownsOf(start), 60, 1e-3);
+  const { cost } = minimize(problem, problem.unknownsOf(start), 40, 1e-3);
   return informationOf(cost, data.target.length, start.length, 1e-4);
 }

@@ -1,6 +1,6 @@
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
-import { type Peak, peaksOf } from "./drt-peaks.ts";
-import { addScaled, dot, gramOf, normalize, solveNonNegative } from "./linear.ts";
+import { NonNegative } from "../../numerics/non-negative.ts";
+import { drtPeaks, type Peak } from "./drt-peaks.ts";
 import { CAPACITOR, columnOf, INDUCTOR, pairOf, RESISTOR, tausOver, WARBURG, weigh } from "./weighted.ts";
 
 /** Z = r0 + jωL + warburg·(1 − j)/√ω + elastance/jω + ∫ γ / (1 + jωτ) d ln τ. */
@@ -30,32 +30,21 @@ export function findDrt(points: SpectrumPoint[]): Drt {
   const tau_s = tausOver(data, REACH, Math.min(Math.ceil((TAUS_PER_DECADE * span) / Math.LN10) + 1, MOST_TAUS));
   const spacing = span / (tau_s.length - 1);
   const columns = [...SERIES, ...tau_s.map(pairOf)].map((shape) => columnOf(data, shape));
-  const lengths = columns.map(normalize);
-  const gram = gramOf(columns);
-  const right = new Float64Array(columns.map((column) => dot(column, data.target)));
-
-  let last: Float64Array | undefined;
-  const trials = LAMBDAS.map((lambda) => {
-    const penalised = gram.slice();
-    for (let i = SERIES.length; i < right.length; i++) penalised[i * (right.length + 1)] = 1 + lambda;
-    const x = solveNonNegative(penalised, right, last);
-    last = x;
-    const rest = data.target.slice();
-    for (const [i, column] of columns.entries()) addScaled(rest, column, -(x[i] as number));
-    return { lambda, x, cost: dot(rest, rest) };
-  });
+  const solver = new NonNegative(columns, data.target);
+  const trials = LAMBDAS.map((lambda) => ({
+    lambda,
+    ...solver.solve(columns.map((_, i) => (i < SERIES.length ? 0 : lambda))),
+  }));
   // The smoothest whose misfit is within the scatter of a chi-squared of the least, which stands for the noise.
   const rows = data.target.length;
   const allowed = Math.min(...trials.map(({ cost }) => cost)) * (1 + 2 * Math.sqrt(2 / rows)) + rows * 1e-8;
-  const { lambda, x, cost } = trials.find((trial) => trial.cost <= allowed) ?? (trials[0] as (typeof trials)[0]);
+  const { lambda, sizes, cost } = trials.find((trial) => trial.cost <= allowed) ?? (trials[0] as (typeof trials)[0]);
 
-  const [r0_ohm = 0, l_H = 0, warburg_ohm_per_sqrt_s = 0, elastance_per_F = 0, ...r_ohm] = x.map(
-    (value, i) => value / (lengths[i] as number),
-  );
+  const [r0_ohm = 0, l_H = 0, warburg_ohm_per_sqrt_s = 0, elastance_per_F = 0, ...r_ohm] = sizes;
   return {
     tau_s,
     gamma_ohm: r_ohm.map((value) => value / spacing),
-    peaks: peaksOf(data, tau_s, r_ohm, [r0_ohm, l_H, warburg_ohm_per_sqrt_s, elastance_per_F]),
+    peaks: drtPeaks(data, tau_s, r_ohm, [r0_ohm, l_H, warburg_ohm_per_sqrt_s, elastance_per_F]),
     r0_ohm,
     l_H,
     warburg_ohm_per_sqrt_s,

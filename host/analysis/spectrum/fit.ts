@@ -1,8 +1,10 @@
+import { clamp } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { type Minimum, minimize } from "../../numerics/minimize.ts";
+import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
+import { dot, normalize } from "../../numerics/vectors.ts";
 import { orderArcs } from "./arc-order.ts";
 import { type Circuit, parseCircuit } from "./circuit.ts";
-import { minimize, type Solution } from "./least-squares.ts";
-import { basisOf, dot, normalize, remainderOf } from "./linear.ts";
 import { modelOf } from "./model.ts";
 import { type CircuitProblem, type Constraints, problemOf } from "./problem.ts";
 import { search } from "./search.ts";
@@ -21,7 +23,8 @@ export interface CircuitFit {
 
 const STARTS_PER_PARAMETER = 6;
 const MOST_STARTS = 120;
-const STARTS_PER_CANDIDATE = 5;
+/** Fewer, as a choice tries a dozen circuits. */
+const STARTS_PER_CANDIDATE_PARAMETER = 0.5;
 const MOST_SEARCHED_POINTS = 150;
 const ARCS = ["", "-p(R1,CPE1)", "-p(R1,CPE1)-p(R2,CPE2)", "-p(R1,CPE1)-p(R2,CPE2)-p(R3,CPE3)"];
 
@@ -35,12 +38,12 @@ export function fitCircuit(points: SpectrumPoint[], circuit: Circuit, constraint
 export function chooseCircuit(points: SpectrumPoint[]): CircuitFit {
   const data = thinned(points);
   const rows = data.target.length;
-  let best: (Solution & { circuit: Circuit; score: number }) | undefined;
+  let best: (Minimum & { circuit: Circuit; score: number }) | undefined;
   const improves = (text: string): boolean => {
     const circuit = parseCircuit(text);
     const count = circuit.parameters.length;
     if (best && count > rows / 2) return false;
-    const solution = search(problemOf(circuit, data, {}), count > 4 ? STARTS_PER_CANDIDATE : 2);
+    const solution = search(problemOf(circuit, data, {}), Math.ceil(STARTS_PER_CANDIDATE_PARAMETER * count));
     const score = informationOf(solution.cost, rows, count, 1e-5);
     if (best && !(score < best.score)) return false;
     best = { ...solution, circuit, score };
@@ -63,7 +66,7 @@ export function evaluateFit(
   const circuit = parseCircuit(fit.circuit);
   const problem = problemOf(circuit, weigh([{ frequency_Hz: 1, re_ohm: 1, im_ohm: 0 }]), {});
   // Through the unknowns, so that a value of zero is handled as it was in the fit.
-  problem.evaluate(problem.unknownsOf(circuit.parameters.map(({ name }) => fit.parameters[name] ?? Number.NaN)));
+  problem.costAt(problem.unknownsOf(circuit.parameters.map(({ name }) => fit.parameters[name] ?? Number.NaN)));
   const model = modelOf(
     circuit,
     Float64Array.from(frequencies_Hz, (frequency_Hz) => 2 * Math.PI * frequency_Hz),
@@ -100,7 +103,7 @@ function finish(problem: CircuitProblem, start: Float64Array, { fixed = {}, boun
   };
   circuit.parameters.forEach(({ name, unit, isExponent }, i) => {
     const [low, high] = bounds[name] ?? [0, Infinity];
-    const value = fixed[name] ?? Math.min(Math.max(model.values[i] as number, low), high);
+    const value = fixed[name] ?? clamp(model.values[i] as number, low, high);
     fit.parameters[name] = value;
     fit.units[name] = unit;
     fit.standard_errors[name] = 0;

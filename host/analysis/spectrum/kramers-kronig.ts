@@ -1,7 +1,9 @@
+import { clamp, largestMagnitude, median } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
-import { driftOf, type Ladder, scoreOf } from "./drift.ts";
-import { basisOf, dot, largestOf, remainderOf } from "./linear.ts";
-import { CAPACITOR, columnOf, INDUCTOR, median, pairOf, RESISTOR, tausOver, type Weighted, weigh } from "./weighted.ts";
+import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
+import { dot } from "../../numerics/vectors.ts";
+import { driftOf, type LadderFit, scoreOf } from "./drift.ts";
+import { CAPACITOR, columnOf, INDUCTOR, pairOf, RESISTOR, tausOver, type Weighted, weigh } from "./weighted.ts";
 
 export interface KramersKronig {
   /** The largest real or imaginary residual, as a fraction of the modulus. */
@@ -28,10 +30,10 @@ const NOISE_SIGMAS = 5;
 export function testKramersKronig(points: SpectrumPoint[]): KramersKronig {
   const data = weigh(points);
   const ladders = laddersFor(data);
-  const { basis, rest, elements } = ladders[0] as Ladder;
-  const max_residual = largestOf(rest);
+  const { basis, rest, elements } = ladders[0] as LadderFit;
+  const max_residual = largestMagnitude(rest);
   const noise = 1.48 * median(rest.map(Math.abs)) * Math.sqrt(rest.length / (rest.length - basis.length));
-  const limit = Math.min(Math.max(NOISE_SIGMAS * noise, LEAST_LIMIT), MOST_LIMIT);
+  const limit = clamp(NOISE_SIGMAS * noise, LEAST_LIMIT, MOST_LIMIT);
   const percent = (fraction: number) => `${(100 * fraction).toFixed(1)} %`;
   const drift = driftOf(data, ladders);
   let reason: string | null = null;
@@ -46,7 +48,7 @@ export function testKramersKronig(points: SpectrumPoint[]): KramersKronig {
 }
 
 /** Best first. */
-function laddersFor(data: Weighted): Ladder[] {
+function laddersFor(data: Weighted): LadderFit[] {
   const most = Math.min(Math.floor(0.8 * new Set(data.omegas).size), MOST_PAIRS);
   const series = [RESISTOR, INDUCTOR, CAPACITOR].map((shape) => columnOf(data, shape));
   const ladders = REACHES.flatMap((reach) => {

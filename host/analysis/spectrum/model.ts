@@ -1,8 +1,8 @@
+import { addScaled } from "../../numerics/vectors.ts";
 import type { Circuit, Part } from "./circuit.ts";
-import { addScaled } from "./linear.ts";
 
 /** A circuit at fixed frequencies. Arrays hold real and imaginary parts in turn, and are reused by each call. */
-export interface Model {
+export interface CircuitModel {
   /** Set these, then call `impedance`. */
   values: Float64Array;
   /** Derivatives of the part last evaluated: by each exponent, and by the logarithm of each other parameter. */
@@ -10,7 +10,7 @@ export interface Model {
   impedance(part: Part): Float64Array;
 }
 
-export function modelOf({ root, parameters }: Circuit, omegas: Float64Array): Model {
+export function modelOf({ root, parameters }: Circuit, omegas: Float64Array): CircuitModel {
   const logOmegas = omegas.map(Math.log);
   const values = new Float64Array(parameters.length);
   const slopes = parameters.map(() => new Float64Array(2 * omegas.length));

@@ -1,7 +1,9 @@
 import { InputError } from "../../common/errors.ts";
+import { clamp } from "../../common/numbers.ts";
+import type { BoundedProblem } from "../../numerics/minimize.ts";
+import { addScaled, dot, gramOf, multiply } from "../../numerics/vectors.ts";
 import type { Circuit } from "./circuit.ts";
-import type { BoundedProblem } from "./least-squares.ts";
-import { type Model, modelOf } from "./model.ts";
+import { type CircuitModel, modelOf } from "./model.ts";
 import type { Weighted } from "./weighted.ts";
 
 /** All by parameter name. */
@@ -16,8 +18,10 @@ export interface Constraints {
 export interface CircuitProblem extends BoundedProblem {
   circuit: Circuit;
   data: Weighted;
-  model: Model;
+  model: CircuitModel;
   unknownsOf(values: number[]): Float64Array;
+  /** There is one column of derivatives an unknown. The next call overwrites the arrays. */
+  evaluate(x: Float64Array): { residuals: Float64Array; columns: Float64Array[] };
 }
 
 /** Stand in for zero and infinity, and leave room to square an impedance. */
@@ -53,9 +57,21 @@ export function problemOf(circuit: Circuit, data: Weighted, { fixed = {}, bounds
   const isExponent = parameters.map((parameter) => parameter.isExponent);
   const unknownsOf = (values: number[]) =>
     new Float64Array(
-      values.map((value, i) => (isExponent[i] ? Math.min(value, 1) : Math.log(Math.min(Math.max(value, TINY), HUGE)))),
+      values.map((value, i) => (isExponent[i] ? Math.min(value, 1) : Math.log(clamp(value, TINY, HUGE)))),
     );
-  const result = { residuals: new Float64Array(target.length), columns: model.slopes };
+  const residuals = new Float64Array(target.length);
+
+  function costAt(x: Float64Array): number {
+    for (let i = 0; i < x.length; i++) model.values[i] = isExponent[i] ? (x[i] as number) : Math.exp(x[i] as number);
+    addScaled(multiply(residuals, model.impedance(root), weights), target, -1);
+    return dot(residuals, residuals);
+  }
+  /** Once after each `costAt`, which leaves the model's derivatives unweighted. */
+  function weighColumns(): Float64Array[] {
+    for (const slope of model.slopes) multiply(slope, slope, weights);
+    return model.slopes;
+  }
+
   return {
     circuit,
     data,
@@ -63,18 +79,17 @@ export function problemOf(circuit: Circuit, data: Weighted, { fixed = {}, bounds
     unknownsOf,
     lower: unknownsOf(parameters.map(({ name }) => fixed[name] ?? bounds[name]?.[0] ?? 0)),
     upper: unknownsOf(parameters.map(({ name }) => fixed[name] ?? bounds[name]?.[1] ?? Infinity)),
+    isLogarithm: isExponent.map((is) => !is),
+    isUniform: true,
+    costAt,
+    linearize(_, gram, downhill) {
+      const columns = weighColumns();
+      gramOf(columns, gram);
+      for (let i = 0; i < columns.length; i++) downhill[i] = -dot(columns[i] as Float64Array, residuals);
+    },
     evaluate(x) {
-      for (let i = 0; i < x.length; i++) model.values[i] = isExponent[i] ? (x[i] as number) : Math.exp(x[i] as number);
-      multiply(result.residuals, model.impedance(root), weights);
-      for (let i = 0; i < target.length; i++)
-        result.residuals[i] = (result.residuals[i] as number) - (target[i] as number);
-      for (const slope of model.slopes) multiply(slope, slope, weights);
-      return result;
+      costAt(x);
+      return { residuals, columns: weighColumns() };
     },
   };
-}
-
-export function multiply(product: Float64Array, a: Float64Array, b: Float64Array): Float64Array {
-  for (let i = 0; i < a.length; i++) product[i] = (a[i] as number) * (b[i] as number);
-  return product;
 }

@@ -1,8 +1,10 @@
 // The fit without a guess: many starts scaled to the data, of which ever fewer are followed ever further.
+
+import { type Minimum, minimize } from "../../numerics/minimize.ts";
+import { NonNegative } from "../../numerics/non-negative.ts";
+import { dot, multiply } from "../../numerics/vectors.ts";
 import { type Part, termsOf } from "./circuit.ts";
-import { minimize, type Solution } from "./least-squares.ts";
-import { dot, gramOf, normalize, solveNonNegative } from "./linear.ts";
-import { type CircuitProblem, multiply } from "./problem.ts";
+import type { CircuitProblem } from "./problem.ts";
 
 /** No term starts smaller than this share of the spectrum, where it would have no gradient. */
 const LEAST_SHARE = 0.02;
@@ -13,25 +15,25 @@ function isPrime(n: number): boolean {
   return true;
 }
 
-export function search(problem: CircuitProblem, startCount: number, initial: Record<string, number> = {}): Solution {
+export function search(problem: CircuitProblem, startCount: number, initial: Record<string, number> = {}): Minimum {
   const starts = Array.from({ length: startCount }, (_, index) => startOf(problem, index + 1));
   const advance = (from: Float64Array[], steps: number, tolerance: number) =>
     from.map((x) => minimize(problem, x, steps, tolerance)).sort((a, b) => a.cost - b.cost || 0);
   // Starts that have already met would crowd out slower ones.
-  const leaders = (solutions: Solution[], count: number) =>
+  const leaders = (solutions: Minimum[], count: number) =>
     solutions
       .filter(({ cost }, rank) => !(cost < 1.001 * (solutions[rank - 1]?.cost ?? 0)))
       .slice(0, Math.ceil(count))
       .map(({ x }) => x);
 
-  const first = advance(starts.map(problem.unknownsOf), 14, 1e-3);
-  const second = advance(leaders(first, startCount / 3), 30, 1e-4);
+  const first = advance(starts.map(problem.unknownsOf), 8, 1e-3);
+  const second = advance(leaders(first, startCount / 3), 20, 1e-4);
   const finalists = leaders(second, startCount / 12);
   if (Object.keys(initial).length > 0) {
     const { parameters } = problem.circuit;
     finalists.push(problem.unknownsOf(parameters.map(({ name }, i) => initial[name] ?? starts[0]?.[i] ?? 1)));
   }
-  return advance(finalists, 8 * startCount, 1e-6)[0] as Solution;
+  return advance(finalists, 6 * startCount, 1e-6)[0] as Minimum;
 }
 
 /** Draws the corners and exponents, then solves for the size of each series term, in which the fit is linear. */
@@ -58,8 +60,7 @@ function startOf({ circuit, data, model }: CircuitProblem, index: number): numbe
   const plans = terms.map((term) => plan(term, drawOmega()));
   model.values.set(plans.flatMap((build) => build(data.typical_ohm)));
   const columns = terms.map((term) => multiply(data.weights.slice(), model.impedance(term), data.weights));
-  const lengths = columns.map(normalize);
-  const sizes = solveNonNegative(gramOf(columns), new Float64Array(columns.map((column) => dot(column, data.target))));
-  const least = LEAST_SHARE * Math.sqrt(data.omegas.length);
-  return plans.flatMap((build, i) => build((data.typical_ohm * Math.max(sizes[i] ?? 0, least)) / (lengths[i] ?? 1)));
+  const least = columns.map((column) => LEAST_SHARE * Math.sqrt(data.omegas.length / dot(column, column)));
+  const { sizes } = new NonNegative(columns, data.target).solve();
+  return plans.flatMap((build, i) => build(data.typical_ohm * Math.max(sizes[i] ?? 0, least[i] ?? 0)));
 }

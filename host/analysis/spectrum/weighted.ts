@@ -1,4 +1,6 @@
+import { extent, median } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { geometricSeries } from "../../numerics/interpolate.ts";
 
 /** A spectrum as rows of a least-squares problem: real and imaginary parts in turn, each over the point's modulus. */
 export interface Weighted {
@@ -19,19 +21,18 @@ export const RESISTOR: Shape = () => [1, 0];
 export const CAPACITOR: Shape = (omega) => [0, -1 / omega];
 export const WARBURG: Shape = (omega) => [1 / Math.sqrt(omega), -1 / Math.sqrt(omega)];
 
-export const median = (values: Float64Array): number => values.toSorted()[values.length >> 1] ?? 0;
-
 export function weigh(points: SpectrumPoint[]): Weighted {
   const omegas = Float64Array.from(points, ({ frequency_Hz }) => 2 * Math.PI * frequency_Hz);
   const moduli = Float64Array.from(points, ({ re_ohm, im_ohm }) => Math.hypot(re_ohm, im_ohm));
   const weights = new Float64Array(2 * points.length).map((_, row) => 1 / (moduli[row >> 1] as number));
   const parts = points.flatMap(({ re_ohm, im_ohm }) => [re_ohm, im_ohm]);
+  const [lowest, highest] = extent(omegas);
   return {
     omegas,
     weights,
     target: weights.map((weight, row) => weight * (parts[row] as number)),
-    lowest: omegas.reduce((a, b) => Math.min(a, b)),
-    highest: omegas.reduce((a, b) => Math.max(a, b)),
+    lowest,
+    highest,
     typical_ohm: median(moduli),
   };
 }
@@ -56,8 +57,7 @@ export const pairOf =
 
 /** Time constants evenly spaced in their logarithm, from `reach` times beyond one end of the band to the other. */
 export function tausOver({ lowest, highest }: Weighted, reach: number, count: number): number[] {
-  const ratio = (reach * reach * highest) / lowest;
-  return Array.from({ length: count }, (_, step) => ratio ** (step / (count - 1)) / (reach * highest));
+  return geometricSeries(1 / (reach * highest), reach / lowest, count);
 }
 
 /** Schwarz's criterion. Misfits below `floor` RMS count as equal, so rounding errors never buy a parameter. */

@@ -8,7 +8,7 @@ const MOST_SINES = 64;
 const MOST_HUM = 4;
 /** In periods over the samples. Closer sines are one sine that changes, and slower ones are drift. */
 const LEAST_SPACING = 1.4;
-const LEAST_PERIODS = 0.7;
+const SLOWEST_PERIODS = 0.7;
 /** A sine's power over the noise around it. Noise alone reaches about 15 among a million bins. */
 const CLEAR = 40;
 
@@ -29,7 +29,7 @@ function isContinuum([first, ...others]: Sine[], bin_Hz: number): boolean {
     (sine) =>
       sine.amplitude > 0.3 * first!.amplitude && Math.abs(sine.frequency_Hz - first!.frequency_Hz) < 1.8 * bin_Hz,
   );
-  return crowd.length > 0 || (first!.frequency_Hz < LEAST_PERIODS * bin_Hz && others.length > 0);
+  return crowd.length > 0 || (first!.frequency_Hz < SLOWEST_PERIODS * bin_Hz && others.length > 0);
 }
 
 const isApart = (frequency_Hz: number, others_Hz: number[], bin_Hz: number) =>
@@ -38,7 +38,7 @@ const isApart = (frequency_Hz: number, others_Hz: number[], bin_Hz: number) =>
 /** The peaks of what is left that are sines of their own, with a power of `least` or more. */
 function newSines(spectrum: Periodogram, known_Hz: number[], least: number, bin_Hz: number): number[] {
   const found_Hz: number[] = [];
-  for (const peak of peaksOf(spectrum, LEAST_PERIODS * bin_Hz, 0.1).slice(0, 2 * MOST_SINES)) {
+  for (const peak of peaksOf(spectrum, SLOWEST_PERIODS * bin_Hz, 0.1).slice(0, 2 * MOST_SINES)) {
     // The trend takes up much of a sine of one period, which pushes its peak up.
     const isPushed = peak.frequency_Hz < 2 * bin_Hz && !isApart(peak.frequency_Hz, known_Hz, bin_Hz);
     const frequency_Hz = isPushed ? bin_Hz : peak.frequency_Hz;
@@ -69,7 +69,7 @@ export function findSines(samples: Samples, step_s: number, known_Hz: number[], 
     const least = (share * sines[0]!.amplitude) ** 2;
     const kept_Hz: number[] = [];
     for (const { frequency_Hz, amplitude } of sines) {
-      const isSine = amplitude ** 2 >= least / 2 && frequency_Hz > LEAST_PERIODS * bin_Hz;
+      const isSine = amplitude ** 2 >= least / 2 && frequency_Hz > SLOWEST_PERIODS * bin_Hz;
       if (isSine && isApart(frequency_Hz, kept_Hz, bin_Hz)) kept_Hz.push(frequency_Hz);
     }
     if (kept_Hz.length === 0 || isContinuum(sines, bin_Hz)) return;

@@ -3,9 +3,11 @@
  * Cuts a record into stretches of steady excitation. The strongest sine seeds a stretch, whose ends then move to where
  * its sines stop fitting. What lies on either side is searched in the same way, each part at its own time scale.
  */
+
+import { weightedMean } from "../../numerics/vectors.ts";
 import { alone, type FoundSines, findSines, isClear, strongestFirst } from "./find-sines.ts";
 import { floorNear, peaksOf, periodogram } from "./periodogram.ts";
-import { durationOf, meanSquare, type Samples, SEARCH_ROWS, type Span, select, taper, typicalStep } from "./samples.ts";
+import { durationOf, type Samples, SEARCH_ROWS, type Span, select, taper, typicalStep } from "./samples.ts";
 import { fitSines, residuals, type Sine, type SineModel, sinesOf } from "./sine-fit.ts";
 
 export const LEAST_ROWS = 12;
@@ -17,7 +19,7 @@ const TOLERANCE = 0.07;
 const ROUGH = 0.25;
 const FINE = 0.03;
 
-export interface Stretch extends Span {
+export interface SteadyStretch extends Span {
   found: FoundSines;
 }
 
@@ -93,7 +95,7 @@ function seedsIn(record: CurrentRecord, whole: Span): Seed[] {
 
 /** Where the sines fit within `tolerance`, or about as well as in the middle of the span that they were found in. */
 function extentOf(record: CurrentRecord, { model, rest }: FoundSines, bounds: Span, tolerance: number): Span {
-  const noise = meanSquare(rest, taper(rest.length));
+  const noise = weightedMean(taper(rest.length), (k) => rest[k]! ** 2);
   const power = powerOf(model);
   const limit = noise + Math.min(power / 2, Math.max(2 * noise, tolerance ** 2 * power));
   const near = samplesOf(record, bounds);
@@ -111,7 +113,7 @@ function extentOf(record: CurrentRecord, { model, rest }: FoundSines, bounds: Sp
 }
 
 /** The next tone of a sweep stays within the tolerance for a few hundredths of a period. This takes those off. */
-function trimmed(record: CurrentRecord, { from, to, found }: Stretch, periods: number): Stretch {
+function trimmed(record: CurrentRecord, { from, to, found }: SteadyStretch, periods: number): SteadyStretch {
   const strict = extentOf(record, found, { from, to }, TOLERANCE / 100);
   const most = (0.1 * (to - from)) / periods;
   return { found, from: strict.from - from < most ? strict.from : from, to: to - strict.to < most ? strict.to : to };
@@ -123,7 +125,7 @@ function settle(
   { span: start, known_Hz, leastRows = LEAST_ROWS }: Seed,
   bounds: Span,
   share: number,
-): Stretch | undefined {
+): SteadyStretch | undefined {
   for (let pass = 0, span = start, before = start; pass < 10; pass++) {
     // The rough search saves time with a coarser grid, and takes the sines above that for noise.
     const coarse_s = share === ROUGH ? 1 / (200 * Math.max(...known_Hz)) : 0;
@@ -139,7 +141,7 @@ function settle(
 }
 
 /** The periods of a strong, clear sine that is neither too slow nor too fast for the stretch, if it has one. */
-function steadyPeriods({ time_s }: CurrentRecord, stretch: Stretch): number | undefined {
+function steadyPeriods({ time_s }: CurrentRecord, stretch: SteadyStretch): number | undefined {
   const step_s = typicalStep(time_s, stretch);
   const periodsOf = (sine: Sine) => sine.frequency_Hz * (durationOf(time_s, stretch) + step_s);
   const sines = strongestFirst(stretch.found.model);
@@ -155,7 +157,7 @@ function steadyPeriods({ time_s }: CurrentRecord, stretch: Stretch): number | un
   return !isMixed && isClear(stretch.found, steady, Math.max(1, (10 / periods) ** 2)) ? periods : undefined;
 }
 
-function grow(record: CurrentRecord, seed: Seed, bounds: Span): Stretch | undefined {
+function grow(record: CurrentRecord, seed: Seed, bounds: Span): SteadyStretch | undefined {
   // Weak sines come last: until the ends are right, they would be the sidebands of a tone that stops.
   const rough = settle(record, seed, bounds, ROUGH);
   if (!rough) return;
@@ -166,7 +168,7 @@ function grow(record: CurrentRecord, seed: Seed, bounds: Span): Stretch | undefi
 }
 
 /** A step in the bias outweighs any tone, so where the whole span gives no seed its halves and quarters are tried. */
-function firstStretch(record: CurrentRecord, bounds: Span): Stretch | undefined {
+function firstStretch(record: CurrentRecord, bounds: Span): SteadyStretch | undefined {
   for (const parts of [1, 2, 4, 8]) {
     const size = Math.floor(rowsOf(bounds) / parts);
     for (let part = 0; part < parts && size >= LEAST_ROWS; part++) {
@@ -183,8 +185,8 @@ function firstStretch(record: CurrentRecord, bounds: Span): Stretch | undefined 
 }
 
 /** In the order of time. Stops once there are more than `most`. */
-export function findStretches(record: CurrentRecord, most: number): Stretch[] {
-  const stretches: Stretch[] = [];
+export function findStretches(record: CurrentRecord, most: number): SteadyStretch[] {
+  const stretches: SteadyStretch[] = [];
   const open = [{ from: 0, to: record.time_s.length }];
   for (let bounds = open.pop(); bounds && stretches.length <= most; bounds = open.pop()) {
     const stretch = firstStretch(record, bounds);

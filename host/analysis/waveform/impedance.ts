@@ -1,13 +1,15 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Impedance from a recorded waveform: decides which tones to measure, and says what is wrong or doubtful. */
 import { InputError } from "../../common/errors.ts";
+import { peakToPeak, sum } from "../../common/numbers.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
+import { weightedMean } from "../../numerics/vectors.ts";
 import { alone, findHum, groupHarmonics, isClear, leftoverPeak } from "./find-sines.ts";
-import { findStretches, LEAST_PERIODS, type Stretch } from "./find-stretches.ts";
-import { type MeasuredTone, measureStretch, type Plan, refineFrequencies } from "./measure-stretch.ts";
+import { findStretches, LEAST_PERIODS, type SteadyStretch } from "./find-stretches.ts";
+import { type MeasuredTone, measureStretch, refineFrequencies, type StretchPlan } from "./measure-stretch.ts";
 import { problemWith, whyNoTone } from "./refusals.ts";
-import { durationOf, rangeOf, SEARCH_ROWS, select, typicalStep, withCleanTime } from "./samples.ts";
+import { durationOf, SEARCH_ROWS, select, typicalStep, withCleanTime } from "./samples.ts";
 import { doubtsAbout, skippedParts } from "./warnings.ts";
 
 const MOST_STRETCHES = 500;
@@ -16,7 +18,7 @@ const WEAKEST_TONE = 0.09;
 /** The least amplitude of the current, over its uncertainty, that gives a point. */
 const LEAST_CLARITY = 5;
 
-function planOf(waveform: Waveform, { from, to, found }: Stretch): Plan {
+function planOf(waveform: Waveform, { from, to, found }: SteadyStretch): StretchPlan {
   const span = { from, to };
   const step_s = typicalStep(waveform.time_s, span);
   const groups = groupHarmonics(found.model, step_s);
@@ -36,7 +38,7 @@ function planOf(waveform: Waveform, { from, to, found }: Stretch): Plan {
   return { ...span, families, tones, unclear_Hz, duration_s: durationOf(waveform.time_s, span) + step_s };
 }
 
-function measure(waveform: Waveform, plan: Plan): MeasuredTone[] {
+function measure(waveform: Waveform, plan: StretchPlan): MeasuredTone[] {
   const frequencyOf = (tone: number) => plan.families[tone]!.frequency_Hz;
   const tones = plan.tones
     .filter((tone) => frequencyOf(tone) * plan.duration_s >= LEAST_PERIODS)
@@ -48,7 +50,7 @@ function measure(waveform: Waveform, plan: Plan): MeasuredTone[] {
 }
 
 /** The plan's tone nearest to a given frequency. Clocks differ, so the record's own frequency wins if it shows. */
-function narrowTo(plan: Plan, wanted_Hz: number): Plan[] {
+function narrowTo(plan: StretchPlan, wanted_Hz: number): StretchPlan[] {
   const offBy = (tone: number) => Math.abs(plan.families[tone]!.frequency_Hz - wanted_Hz);
   const tone = plan.tones.toSorted((a, b) => offBy(a) - offBy(b))[0];
   if (tone === undefined) return [];
@@ -58,23 +60,23 @@ function narrowTo(plan: Plan, wanted_Hz: number): Plan[] {
   return [{ ...plan, tones: [tone], families: slip < 0.01 ? plan.families.with(tone, given) : plan.families }];
 }
 
-const sinesIn = ({ families }: Plan) =>
+const sinesIn = ({ families }: StretchPlan) =>
   families.flatMap(({ frequency_Hz, orders }) => orders.map((k) => k * frequency_Hz));
 
-function measureAt(waveform: Waveform, plans: Plan[], wanted_Hz: number): MeasuredTone[] {
+function measureAt(waveform: Waveform, plans: StretchPlan[], wanted_Hz: number): MeasuredTone[] {
   const matches = plans.flatMap((plan) => narrowTo(plan, wanted_Hz));
   if (matches.length > 0) return matches.flatMap((plan) => measure(waveform, plan));
 
   // Not a tone, but perhaps a harmonic, or a sine that is weak or buried. A tone close by would only leak into it.
-  const slipOf = (plan: Plan, frequency_Hz: number) => Math.abs(frequency_Hz - wanted_Hz) * plan.duration_s;
-  const leaks = (plan: Plan) => sinesIn(plan).some((hz) => slipOf(plan, hz) > 0.1 && slipOf(plan, hz) < 1);
+  const slipOf = (plan: StretchPlan, frequency_Hz: number) => Math.abs(frequency_Hz - wanted_Hz) * plan.duration_s;
+  const leaks = (plan: StretchPlan) => sinesIn(plan).some((hz) => slipOf(plan, hz) > 0.1 && slipOf(plan, hz) < 1);
   if (plans.some(leaks)) return [];
   const all = { from: 0, to: waveform.time_s.length };
   const whole = { ...all, families: [], tones: [], unclear_Hz: [], duration_s: durationOf(waveform.time_s, all) };
   const plan = plans.find(({ from, to }) => to - from > all.to / 2) ?? whole;
   const families = [wanted_Hz, ...sinesIn(plan).filter((hz) => slipOf(plan, hz) >= 1)].map(alone);
   // A record with no noise shows even its rounding clearly.
-  const least_A = 1e-3 * rangeOf(waveform.current_A);
+  const least_A = 1e-3 * peakToPeak(waveform.current_A);
   return measure(waveform, { ...plan, families, tones: [0] }).filter(({ points }) => points[0]!.amplitude_A > least_A);
 }
 
@@ -89,16 +91,14 @@ function joinRepeats(points: MeasuredPoint[]): MeasuredPoint[] {
   return runs.map((run) => {
     if (run.length === 1) return run[0]!;
     const weights = run.map((point) => 1 / (point.sigma_ohm ** 2 + 1e-30));
-    const total = weights.reduce((sum, weight) => sum + weight);
-    const mean = (of: (point: MeasuredPoint) => number) =>
-      run.reduce((sum, p, k) => sum + weights[k]! * of(p), 0) / total;
+    const mean = (of: (point: MeasuredPoint) => number) => weightedMean(weights, (k) => of(run[k]!));
     const [re_ohm, im_ohm] = [mean((point) => point.re_ohm), mean((point) => point.im_ohm)];
     const scatter = mean((point) => (point.re_ohm - re_ohm) ** 2 + (point.im_ohm - im_ohm) ** 2) / (run.length - 1);
     return {
       frequency_Hz: run[0]!.frequency_Hz + mean((point) => point.frequency_Hz - run[0]!.frequency_Hz),
       re_ohm,
       im_ohm,
-      sigma_ohm: Math.sqrt(Math.max(1 / total, scatter)),
+      sigma_ohm: Math.sqrt(Math.max(1 / sum(weights), scatter)),
       amplitude_A: mean((point) => point.amplitude_A),
       distortion: mean((point) => point.distortion),
     };

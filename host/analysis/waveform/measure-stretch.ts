@@ -3,7 +3,7 @@ import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { measureTone } from "./measure-tone.ts";
 import { durationOf, SEARCH_ROWS, type Span, select, typicalStep } from "./samples.ts";
-import { type Family, type FitOptions, fitSines, residuals, type Sine, sinesOf } from "./sine-fit.ts";
+import { type Family, type FitOptions, fitSines, residuals, type Sine, setPhasor, sinesOf } from "./sine-fit.ts";
 
 /** The harmonics that make up the distortion figure. */
 const HARMONICS = [2, 3, 4, 5];
@@ -13,7 +13,7 @@ const HIGHEST_STRONG_HARMONIC = 15;
 const WORK = 1e7;
 
 /** A span, all its sines, and the positions among them of those to measure. */
-export interface Plan extends Span {
+export interface StretchPlan extends Span {
   families: Family[];
   tones: number[];
   duration_s: number;
@@ -72,10 +72,7 @@ function removeSines(time_s: Float64Array, values: Float64Array, families: Famil
   for (const sine of isThinned ? sines : []) {
     let [withCosine, withSine] = [0, 0];
     for (let i = 0; i < rest.length; i++) {
-      const turns = sine.frequency_Hz * (time_s[i]! - model.centre_s);
-      const phase = 2 * Math.PI * (turns - Math.round(turns));
-      waves[2 * i] = Math.cos(phase);
-      waves[2 * i + 1] = Math.sin(phase);
+      setPhasor(waves, 2 * i, sine.frequency_Hz * (time_s[i]! - model.centre_s));
       withCosine += (2 / rest.length) * rest[i]! * waves[2 * i]!;
       withSine += (2 / rest.length) * rest[i]! * waves[2 * i + 1]!;
     }
@@ -111,7 +108,10 @@ function harmonicsSize(time_s: Float64Array, rest: Float64Array, removed: Sine[]
 }
 
 /** Measures the plan's tones, each with all other sines taken out. */
-export function measureStretch(waveform: Waveform, { from, to, families, tones, duration_s }: Plan): MeasuredTone[] {
+export function measureStretch(
+  waveform: Waveform,
+  { from, to, families, tones, duration_s }: StretchPlan,
+): MeasuredTone[] {
   const time_s = waveform.time_s.subarray(from, to);
   const all = { from: 0, to: time_s.length };
   const step_s = typicalStep(time_s, all);

@@ -1,7 +1,10 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Reduces samples at any times to the windows that the tone fit takes. */
+
+import { addScaled } from "../../numerics/vectors.ts";
 import { fitTone } from "../tone-fit.ts";
 import { COSINE, ONE, SIGNALS, SINE, type ToneWindow, U, U_SQUARED } from "../tone-rows.ts";
+import { setPhasor } from "./sine-fit.ts";
 
 /** With fewer periods than this a record is cut into short windows, and with more into whole periods. */
 const FEW_PERIODS = 8;
@@ -25,13 +28,6 @@ function edgesOf(periods: number): number[] {
   const whole = Math.floor(periods + 0.01);
   const count = Math.min(whole, WHOLE_WINDOWS);
   return Array.from({ length: count + 1 }, (_, k) => Math.round((k * whole) / count));
-}
-
-/** Writes cos and sin of 2π·turns. */
-function setPhasor(into: Float64Array, at: number, turns: number): void {
-  const phase = 2 * Math.PI * (turns - Math.round(turns));
-  into[at] = Math.cos(phase);
-  into[at + 1] = Math.sin(phase);
 }
 
 /** `others_Hz` have been taken out of the record already, and `harmonics_Hz` may be in it. */
@@ -60,10 +56,7 @@ export function measureTone(record: ToneRecord, frequency_Hz: number, others_Hz:
       let at = SIGNALS;
       for (let n = 0; n < interferers_Hz.length; n++, at += 2) setPhasor(row, at, interferers_Hz[n]! * since_s);
       for (const { rest, cosine, sine } of channels) row[at++] = rest[i]! + cosine * row[COSINE]! + sine * row[SINE]!;
-      for (let probe = 0; probe < sums.length; probe++) {
-        const sum = sums[probe]!;
-        for (let n = 0; n < row.length; n++) sum[n]! += row[probe]! * row[n]!;
-      }
+      for (let probe = 0; probe < sums.length; probe++) addScaled(sums[probe]!, row, row[probe]!);
     }
     if (sums[0]![ONE]! > 0) windows.push({ start, end, sums });
   }

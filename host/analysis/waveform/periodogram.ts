@@ -1,5 +1,7 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 import FFT from "fft.js";
+import { median } from "../../common/numbers.ts";
+import { vertexOf } from "../../numerics/interpolate.ts";
 
 const MOST_CELLS = 2 ** 22;
 
@@ -53,7 +55,7 @@ export function peaksOf({ step_Hz, power }: Periodogram, lowest_Hz: number, shar
   for (let k = first; k < power.length - 1; k++) {
     if (power[k]! < share * highest || !isPeak(k)) continue;
     const [before, at, after] = [Math.sqrt(power[k - 1]!), Math.sqrt(power[k]!), Math.sqrt(power[k + 1]!)];
-    const vertex = (after - before) / (2 * (2 * at - before - after)) || 0;
+    const vertex = vertexOf(before, at, after);
     peaks.push({ frequency_Hz: (k + vertex) * step_Hz, power: power[k]! });
   }
   return peaks.sort((a, b) => b.power - a.power);
@@ -65,6 +67,5 @@ export function floorNear({ step_Hz, power }: Periodogram, frequency_Hz: number,
   const from = Math.min(to, Math.max(1, Math.round((frequency_Hz - reach_Hz) / step_Hz)));
   const near = new Float64Array(Math.min(to - from + 1, 256));
   for (let k = 0; k < near.length; k++) near[k] = power[from + Math.floor((k * (to - from + 1)) / near.length)]!;
-  near.sort();
-  return near[near.length >> 1]! / Math.LN2;
+  return median(near) / Math.LN2;
 }

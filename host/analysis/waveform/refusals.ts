@@ -1,10 +1,12 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Why a waveform gives no impedance, and the remedy. */
+
+import { peakToPeak } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { LEAST_PERIODS, LEAST_ROWS } from "./find-stretches.ts";
-import type { Plan } from "./measure-stretch.ts";
-import { durationOf, rangeOf, typicalStep } from "./samples.ts";
+import type { StretchPlan } from "./measure-stretch.ts";
+import { durationOf, typicalStep } from "./samples.ts";
 
 export const hertz = (frequency_Hz: number) => formatQuantity(frequency_Hz, "Hz", 4);
 const seconds = (time_s: number) => formatQuantity(time_s, "s");
@@ -13,7 +15,7 @@ export function problemWith({ time_s, current_A }: Waveform, wanted_Hz?: number)
   if (time_s.length < LEAST_ROWS) {
     return `${time_s.length} rows are too few. Record at least ${LEAST_ROWS}, over two periods or more.`;
   }
-  if (rangeOf(current_A) === 0) {
+  if (peakToPeak(current_A) === 0) {
     return (
       `the current is ${formatQuantity(current_A[0]!, "A")} throughout, so there is no excitation. ` +
       "Record the cell while a sine or a square wave of current flows."
@@ -41,7 +43,7 @@ export function problemWith({ time_s, current_A }: Waveform, wanted_Hz?: number)
   }
 }
 
-export function whyNoTone(plans: Plan[], wanted_Hz?: number): string {
+export function whyNoTone(plans: StretchPlan[], wanted_Hz?: number): string {
   if (wanted_Hz === undefined) {
     return (
       "the current holds no steady sine of 1.5 periods or more: there is no excitation, or the record is too short. " +

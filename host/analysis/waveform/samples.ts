@@ -1,4 +1,6 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
+
+import { mean } from "../../common/numbers.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 
 /** A search for sines looks at no more rows than this in any one span. */
@@ -25,7 +27,7 @@ export function typicalStep(time_s: Float64Array, span: Span): number {
     .filter((step) => step > 0)
     .sort((a, b) => a - b);
   const usual = steps.filter((step) => step < 1.9 * steps[Math.floor(0.75 * steps.length)]!);
-  return usual.reduce((sum, step) => sum + step, 0) / usual.length;
+  return mean(usual);
 }
 
 /** At most `most` rows, one from each equal share of the span. Irregular, so that no frequency aliases. */
@@ -57,17 +59,6 @@ export function taper(count: number): Float64Array {
   const weights = new Float64Array(count);
   for (let k = 0; k < count; k++) weights[k] = Math.sin((Math.PI * (k + 0.5)) / count) ** 2;
   return weights;
-}
-
-export function meanSquare(values: Float64Array, weights?: Float64Array): number {
-  let sum = 0;
-  let total = 0;
-  for (let k = 0; k < values.length; k++) {
-    const weight = weights ? weights[k]! : 1;
-    sum += weight * values[k]! ** 2;
-    total += weight;
-  }
-  return sum / total;
 }
 
 /**
@@ -109,6 +100,3 @@ function spreadRepeats(time_s: Float64Array): void {
     for (let n = 0; n < count; n++) time_s[from + n] = first_s + n * step_s;
   }
 }
-
-export const rangeOf = (values: Float64Array) =>
-  values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b));

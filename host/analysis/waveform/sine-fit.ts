@@ -1,6 +1,9 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Least squares of sines and a polynomial trend on raw samples, with the frequencies fixed or refined. */
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+
+import { clamp } from "../../common/numbers.ts";
+import { solveNormal } from "../../numerics/cholesky.ts";
+import { addScaled, dot, gramOf } from "../../numerics/vectors.ts";
 import type { Samples } from "./samples.ts";
 
 /** Sines at whole multiples of one frequency. The first order is 1. */
@@ -19,6 +22,13 @@ export interface SineModel {
   coefficients: Float64Array;
 }
 
+/** Writes cos and sin of 2π·turns. */
+export function setPhasor(into: Float64Array, at: number, turns: number): void {
+  const phase = 2 * Math.PI * (turns - Math.round(turns));
+  into[at] = Math.cos(phase);
+  into[at + 1] = Math.sin(phase);
+}
+
 /** Writes the model's functions at one time into `row`, and after them, if it has room, the slope in each frequency. */
 function regressors(model: SineModel, time_s: number, row: Float64Array): void {
   const { families, coefficients } = model;
@@ -30,20 +40,11 @@ function regressors(model: SineModel, time_s: number, row: Float64Array): void {
     const { frequency_Hz, orders } = families[f]!;
     let slope = 0;
     for (let k = 0; k < orders.length; k++, at += 2) {
-      const turns = orders[k]! * frequency_Hz * since_s;
-      const phase = 2 * Math.PI * (turns - Math.round(turns));
-      row[at] = Math.cos(phase);
-      row[at + 1] = Math.sin(phase);
+      setPhasor(row, at, orders[k]! * frequency_Hz * since_s);
       slope += orders[k]! * x * (coefficients[at + 1]! * row[at]! - coefficients[at]! * row[at + 1]!);
     }
     if (row.length > coefficients.length) row[coefficients.length + f] = slope;
   }
-}
-
-function modelled({ coefficients }: SineModel, row: Float64Array): number {
-  let value = 0;
-  for (let k = 0; k < coefficients.length; k++) value += coefficients[k]! * row[k]!;
-  return value;
 }
 
 export function residuals(model: SineModel, time_s: Float64Array, values: Float64Array): Float64Array {
@@ -51,48 +52,41 @@ export function residuals(model: SineModel, time_s: Float64Array, values: Float6
   const rest = new Float64Array(values.length);
   for (let i = 0; i < rest.length; i++) {
     regressors(model, time_s[i]!, row);
-    rest[i] = values[i]! - modelled(model, row);
+    rest[i] = values[i]! - dot(model.coefficients, row);
   }
   return rest;
 }
 
-/** Adds the outer products of four rows to a lower triangle. Four at once save most of the memory traffic. */
-function addProducts(gram: Float64Array, p: Float64Array, q: Float64Array, r: Float64Array, s: Float64Array): void {
-  for (let a = 0; a < p.length; a++) {
-    const pa = p[a]!;
-    const qa = q[a]!;
-    const ra = r[a]!;
-    const sa = s[a]!;
-    for (let b = 0, at = a * p.length; b <= a; b++) gram[at + b]! += pa * p[b]! + qa * q[b]! + ra * r[b]! + sa * s[b]!;
-  }
-}
+/** Samples enter the normal equations this many at a time, so that a long record needs little memory. */
+const BLOCK_ROWS = 256;
+/** Of an unknown's own curvature, and of the samples' whole weight. */
+const RIDGE = 1e-10;
 
 /** One Gauss-Newton step in `size` unknowns. */
-function step(model: SineModel, { time_s, values }: Samples, size: number, weights?: Float64Array): number[] {
-  const rows = Array.from({ length: 4 }, () => new Float64Array(size));
-  const gram = new Float64Array(size * size);
-  const pull = new Float64Array(size);
-  for (let i = 0; i < values.length || i % 4 > 0; i++) {
-    const row = rows[i % 4]!;
-    if (i < values.length) {
-      regressors(model, time_s[i]!, row);
-      const scale = weights ? Math.sqrt(weights[i]!) : 1;
-      const left = scale * (values[i]! - modelled(model, row));
-      for (let a = 0; a < size; a++) {
-        row[a]! *= scale;
-        pull[a]! += row[a]! * left;
-      }
-    } else row.fill(0);
-    if (i % 4 === 3) addProducts(gram, rows[0]!, rows[1]!, rows[2]!, row);
+function step(model: SineModel, { time_s, values }: Samples, size: number, weights?: Float64Array): Float64Array {
+  const row = new Float64Array(size);
+  const store = new Float64Array((size + 1) * BLOCK_ROWS);
+  const [gram, blockGram] = [new Float64Array(size * size), new Float64Array(size * size)];
+  const downhill = new Float64Array(size);
+  for (let first = 0; first < values.length; first += BLOCK_ROWS) {
+    const count = Math.min(BLOCK_ROWS, values.length - first);
+    const columnAt = (k: number): Float64Array => store.subarray(k * BLOCK_ROWS, k * BLOCK_ROWS + count);
+    const rest = columnAt(size);
+    for (let i = 0; i < count; i++) {
+      regressors(model, time_s[first + i]!, row);
+      const scale = weights ? Math.sqrt(weights[first + i]!) : 1;
+      rest[i] = scale * (values[first + i]! - dot(model.coefficients, row));
+      for (let k = 0; k < size; k++) store[k * BLOCK_ROWS + i] = scale * row[k]!;
+    }
+    const columns = Array.from(row, (_, k) => columnAt(k));
+    addScaled(gram, gramOf(columns, blockGram), 1);
+    for (let k = 0; k < size; k++) downhill[k]! += dot(columns[k]!, rest);
   }
-  const matrix = new Matrix(size, size);
-  for (let a = 0; a < size; a++) {
-    for (let b = 0; b < a; b++) matrix.set(a, b, gram[a * size + b]!).set(b, a, gram[a * size + b]!);
-    // The ridge leaves alone an unknown that the samples cannot tell from the others.
-    matrix.set(a, a, gram[a * size + a]! * (1 + 1e-10) + (a < model.coefficients.length ? 1e-10 * gram[0]! : 1e-200));
-  }
-  const factor = new CholeskyDecomposition(matrix);
-  return factor.isPositiveDefinite() ? factor.solve(Matrix.columnVector(pull)).to1DArray() : Array(size).fill(0);
+  // The ridge leaves alone an unknown that the samples cannot tell from the others.
+  const ridges = row.map((_, k) => RIDGE * (gram[k * size + k]! + (k < model.coefficients.length ? gram[0]! : 1e-190)));
+  const change = new Float64Array(size);
+  solveNormal(gram, ridges, downhill, [...row.keys()], change);
+  return change;
 }
 
 export interface FitOptions {
@@ -102,6 +96,7 @@ export interface FitOptions {
   settle?: number;
 }
 
+/** Frequencies start within a bin of the truth, so plain steps do: `minimize` would pass over the samples twice for each. */
 export function fitSines(samples: Samples, families: Family[], { trendTerms, weights, settle }: FitOptions): SineModel {
   const half_s = (samples.time_s.at(-1)! - samples.time_s[0]!) / 2;
   const size = families.reduce((count, { orders }) => count + 2 * orders.length, trendTerms);
@@ -115,9 +110,9 @@ export function fitSines(samples: Samples, families: Family[], { trendTerms, wei
   model.coefficients[0] = samples.values[0]!;
   for (let pass = 0; pass < (settle ? 8 : 1); pass++) {
     const change = step(model, samples, pass === 0 ? size : size + families.length, weights);
-    for (let k = 0; k < size; k++) model.coefficients[k]! += change[k]!;
+    addScaled(model.coefficients, change, 1);
     if (pass === 0) continue;
-    const moves = change.slice(size).map((radians) => Math.max(-0.4, Math.min(0.4, radians / Math.PI)));
+    const moves = change.slice(size).map((radians) => clamp(radians / Math.PI, -0.4, 0.4));
     for (const [k, family] of model.families.entries()) {
       family.frequency_Hz = Math.abs(family.frequency_Hz + moves[k]! / (2 * half_s));
     }

@@ -1,10 +1,12 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** What a user should know before trusting the points of a waveform. */
+
+import { mean } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { LEAST_PERIODS, LEAST_ROWS } from "./find-stretches.ts";
-import type { MeasuredTone, Plan } from "./measure-stretch.ts";
+import type { MeasuredTone, StretchPlan } from "./measure-stretch.ts";
 import { hertz } from "./refusals.ts";
 import type { Span } from "./samples.ts";
 
@@ -13,18 +15,18 @@ const at = (points: { frequency_Hz: number }[]) => `at ${hertz(points[0]!.freque
 
 /** How often the current swings through ±`size` about its mean. */
 function swings(current_A: Float64Array, size: number): number {
-  const mean = current_A.reduce((sum, value) => sum + value, 0) / current_A.length;
+  const mean_A = mean(current_A);
   let [count, side] = [0, 0];
   for (const value of current_A) {
-    if (Math.abs(value - mean) < size || Math.sign(value - mean) === side) continue;
-    side = Math.sign(value - mean);
+    if (Math.abs(value - mean_A) < size || Math.sign(value - mean_A) === side) continue;
+    side = Math.sign(value - mean_A);
     count++;
   }
   return count;
 }
 
 /** Excitation that gave no point. A rest is no loss, and neither is one step of the bias. */
-export function skippedParts({ time_s, current_A }: Waveform, plans: Plan[], tones: MeasuredTone[]): string[] {
+export function skippedParts({ time_s, current_A }: Waveform, plans: StretchPlan[], tones: MeasuredTone[]): string[] {
   const size_A = Math.min(...tones.map(({ points }) => points[0]!.amplitude_A)) / 2;
   const between: Span[] = [...plans, { from: time_s.length }].map(({ from }, k) => ({
     from: plans[k - 1]?.to ?? 0,

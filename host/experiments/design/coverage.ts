@@ -1,4 +1,6 @@
 // How much of a cell an experiment has seen. Each part is a set of bins, and each bin is full after a set time in it.
+
+import { clamp, mean, sum } from "../../common/numbers.ts";
 import { ocvAt } from "../../formats/cell.ts";
 import type { Held } from "./guard.ts";
 import type { Scope } from "./scope.ts";
@@ -29,9 +31,7 @@ export function bandOf(hold_s: number): (typeof BANDS)[number] {
   return frequency_Hz >= 20 ? "high" : frequency_Hz >= 1 ? "middle" : "low";
 }
 
-const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-const mean = (values: number[]): number => sum(values) / values.length;
-const binOf = (share: number, count: number): number => Math.min(Math.max(Math.floor(share * count), 0), count - 1);
+const binOf = (share: number, count: number): number => clamp(Math.floor(share * count), 0, count - 1);
 const empty = (count: number): number[] => Array<number>(count).fill(1);
 
 function fill(lacks: number[], bin: number, share: number): void {

@@ -1,3 +1,4 @@
+import { sum } from "../../common/numbers.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import { Coverage } from "./coverage.ts";
 import { Guard, type Held } from "./guard.ts";
@@ -25,8 +26,7 @@ export class Draft {
   }
 }
 
-export const lengthOf = (holds: Held[]): number =>
-  Number(holds.reduce((sum, { duration_s }) => sum + duration_s, 0).toFixed(3));
+export const lengthOf = (holds: Held[]): number => Number(sum(holds.map(({ duration_s }) => duration_s)).toFixed(3));
 
 /** A row for each change of current, and one for the end. */
 export function profileText(holds: Held[]): string {

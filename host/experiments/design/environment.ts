@@ -1,4 +1,6 @@
 // Budan's task: cover a cell's SOC, current, voltage and three bands of frequency in little time.
+
+import { clamp } from "../../common/numbers.ts";
 import type { Environment, Outcome, Start } from "../../learning/environment.ts";
 import { SHORTEST_PERIOD_S } from "../cycle/board-steps.ts";
 import { CURRENT_BINS, NEEDS, SOC_BINS, VOLTAGE_BINS } from "./coverage.ts";
@@ -50,7 +52,7 @@ function holdOf(action: number): number {
 /** One period: a burst of square wave about a level, and then the level alone. */
 function act(draft: Draft, action: readonly number[]): void {
   const { charge_A, discharge_A, period_s } = draft.scope;
-  const [level = 0, swing = 0, hold = 0] = action.map((value) => Math.min(Math.max(value || 0, -1), 1));
+  const [level = 0, swing = 0, hold = 0] = action.map((value) => clamp(value || 0, -1, 1));
   // Squared, for a finer choice of small currents.
   const size = (Math.max(0, Math.abs(level) - REST_ZONE) / (1 - REST_ZONE)) ** 2;
   const level_A = size * (level > 0 ? charge_A : -discharge_A);
@@ -90,7 +92,7 @@ function observe(draft: Draft): number[] {
     ...needs,
     ...coverage.byCurrent,
     ...coverage.byVoltage,
-  ].map((share) => 2 * Math.min(Math.max(share, 0), 1) - 1);
+  ].map((share) => 2 * clamp(share, 0, 1) - 1);
 }
 
 /** Each episode is on the cell that `scopeFor` gives for its seed. */

@@ -1,5 +1,7 @@
 // A profile runs open loop, so it is made safe as it is written. Each hold is tried on the four worst cases of the
 // real cell, smaller or larger than its file's and emptier or fuller, and is cut back until all keep every limit.
+
+import { clamp } from "../../common/numbers.ts";
 import { ocvAt } from "../../formats/cell.ts";
 import { pathOhm } from "../../formats/linear-rig.ts";
 import { type Model, openModel } from "../../runner/model.ts";
@@ -33,7 +35,7 @@ class Case {
     readonly size: number,
   ) {
     const { cell, rig, soc, margin } = scope;
-    const start = Math.min(Math.max(soc + lean * DOUBT.soc * margin, 0), 1);
+    const start = clamp(soc + lean * DOUBT.soc * margin, 0, 1);
     this.cell = new Undoable(openModel(cell, start, rig.simulation.ambient_degC));
     this.#stiffer = (1 + DOUBT.resistance * margin) * size;
   }
@@ -98,7 +100,7 @@ export class Guard {
   hold(wanted_A: number, wanted_s: number): Held {
     const { charge_A, discharge_A } = this.scope;
     const duration_s = framesOf(wanted_s) * FRAME_S;
-    const current_A = this.#safePart(Math.min(Math.max(wanted_A || 0, -discharge_A), charge_A), duration_s);
+    const current_A = this.#safePart(clamp(wanted_A || 0, -discharge_A, charge_A), duration_s);
     this.model.hold(current_A, duration_s);
     this.time_s += duration_s;
     const held = { current_A, duration_s, voltage_V: this.model.voltage_V(current_A), soc: this.model.soc() };

@@ -1,4 +1,6 @@
 // An experiment, ready to be written to a file.
+
+import { extent } from "../../common/numbers.ts";
 import { ocvAt } from "../../formats/cell.ts";
 import type { PolicyOf } from "../../formats/policy.ts";
 import type { Parts } from "./coverage.ts";
@@ -6,7 +8,7 @@ import { type Draft, lengthOf, profileText } from "./draft.ts";
 import { learnedDraft } from "./learned.ts";
 import { randomDraft } from "./random.ts";
 import type { Scope } from "./scope.ts";
-import { durationOf, traditionalSteps } from "./traditional.ts";
+import { protocolDuration, traditionalSteps } from "./traditional.ts";
 
 export type Method = "learned" | "random" | "traditional";
 
@@ -24,8 +26,7 @@ export interface Plan {
 export const startVoltage = ({ cell, soc }: Scope): number => ocvAt(cell, soc);
 
 export function profilePlan({ guard: { holds }, coverage }: Draft): Plan {
-  const socs = Float64Array.from(holds, ({ soc }) => soc).sort();
-  const soc_range: Plan["soc_range"] = [socs[0] ?? 0, socs.at(-1) ?? 0];
+  const soc_range = extent(holds.map(({ soc }) => soc));
   return { text: profileText(holds), duration_s: lengthOf(holds), soc_range, coverage: coverage.parts };
 }
 
@@ -33,7 +34,7 @@ export function traditionalPlan(scope: Scope): Plan {
   const steps = traditionalSteps(scope);
   const name = scope.cell.name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " ");
   const heading = `# OCV, rate and pulse tests for the cell ${name}, from cellrig design`;
-  return { text: `${[heading, ...steps].join("\n")}\n`, duration_s: durationOf(scope, steps) };
+  return { text: `${[heading, ...steps].join("\n")}\n`, duration_s: protocolDuration(scope, steps) };
 }
 
 /** The random sequence is as long as the learned one. */

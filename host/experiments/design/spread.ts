@@ -1,6 +1,7 @@
 // The cells that the agent is trained on: circuits drawn at random about one cell.
 
 import { InputError } from "../../common/errors.ts";
+import { clamp } from "../../common/numbers.ts";
 import { type Cell, defaultThermal, ocvAt } from "../../formats/cell.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
 import { Random } from "../../learning/random.ts";
@@ -17,7 +18,7 @@ export function drawCell(base: Cell, random: Random): Cell {
   const [middle_V, bend, flatness] = [ocvAt(base, 0.5), between(0.8, 1.25), Math.min(1, between(0.15, 4))];
   // A flat curve, like that of LFP, keeps its knees.
   const V = OCV_SOCS.map((soc) => {
-    const inner_V = ocvAt(base, Math.min(Math.max(soc ** bend, 0.1), 0.975));
+    const inner_V = ocvAt(base, clamp(soc ** bend, 0.1, 0.975));
     return ocvAt(base, soc ** bend) - (1 - flatness) * (inner_V - middle_V);
   });
   const thermal = defaultThermal(capacity_Ah);

@@ -62,7 +62,7 @@ export function traditionalSteps(scope: Scope): string[] {
 }
 
 /** On the cell as its file has it. */
-export function durationOf({ cell, rig, soc }: Scope, steps: string[]): number {
+export function protocolDuration({ cell, rig, soc }: Scope, steps: string[]): number {
   const protocol = readProtocol({ steps }, cell.capacity_Ah, () => {});
   const model = openModel(cell, soc, rig.simulation.ambient_degC);
   // Rows are not wanted, and cost most of the time.

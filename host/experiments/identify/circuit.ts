@@ -1,14 +1,14 @@
-import { type Circuit, firstCircuit, rescaled, TYPICAL_KJ_PER_MOL } from "../../analysis/identify/circuit.ts";
+import { type CircuitCurves, firstCircuit, rescaled, TYPICAL_KJ_PER_MOL } from "../../analysis/identify/circuit.ts";
 import { cellOf } from "../../analysis/identify/circuit-cell.ts";
 import { layOut, withValues } from "../../analysis/identify/circuit-parameters.ts";
 import { circuitProblem } from "../../analysis/identify/circuit-problem.ts";
-import { rangeOf } from "../../analysis/identify/drive.ts";
 import { estimatesOf } from "../../analysis/identify/estimates.ts";
 import { fit } from "../../analysis/identify/fit.ts";
 import type { FitProblem } from "../../analysis/identify/problem.ts";
 import { checkedResistance, checkWindow } from "../../analysis/identify/refusals.ts";
 import { THERMAL_KEYS } from "../../analysis/identify/thermal-problem.ts";
 import type { Trial } from "../../analysis/identify/trial.ts";
+import { peakToPeak } from "../../common/numbers.ts";
 import { defaultThermal } from "../../formats/cell.ts";
 import { NOMINAL } from "../../formats/cell-table.ts";
 import type { Fitted } from "./fitted.ts";
@@ -44,7 +44,7 @@ function surfaceOf({ steps, ambient_degC }: Trial, otherwise_degC: number): Floa
 }
 
 /** A log that starts this near full, and gets no fuller, starts at 1. */
-function snapped({ starts, capacity_Ah }: Circuit, trials: Trial[], at: number): number {
+function snapped({ starts, capacity_Ah }: CircuitCurves, trials: Trial[], at: number): number {
   const start = starts[at] ?? 0;
   return start > 0.999 && (trials[at]?.highest_Ah ?? 0) < 1e-5 * capacity_Ah ? 1 : start;
 }
@@ -55,13 +55,13 @@ export function fitCircuit(name: string, given: Trial[], warn: (message: string)
   const width = ({ lowest_Ah, highest_Ah }: Trial): number => highest_Ah - lowest_Ah;
   const trials = given.toSorted((a, b) => width(b) - width(a) || b.steps.length - a.steps.length);
   const r_ohm = checkedResistance(trials);
-  let circuit: Circuit = firstCircuit(trials, r_ohm, pairs);
+  let circuit: CircuitCurves = firstCircuit(trials, r_ohm, pairs);
   checkWindow(circuit, trials, () => {});
   const ambient_degC = typicalAmbient(trials);
   let cores_degC = trials.map((trial) => surfaceOf(trial, ambient_degC ?? NOMINAL.degC));
   const ambients_degC = trials.flatMap((trial) => trial.ambient_degC ?? []);
   const isThermal = trials.some(warms);
-  if (isThermal || rangeOf(ambients_degC) > LEAST_SPREAD_K)
+  if (isThermal || peakToPeak(ambients_degC) > LEAST_SPREAD_K)
     circuit.activation_kJ_per_mol = [TYPICAL_KJ_PER_MOL, TYPICAL_KJ_PER_MOL];
 
   const cell_V = Math.max(...circuit.ocv_V);

@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import { dfnParameters, withParameters } from "../../analysis/identify/dfn-parameters.ts";
 import { estimatesOf } from "../../analysis/identify/estimates.ts";
 import { fit } from "../../analysis/identify/fit.ts";
@@ -46,7 +45,7 @@ const lesserCharge = ({ negative, positive, area_m2 }: Dfn): number =>
 
 function startOf(cell: Cell, { file, log }: Trial, soc?: number): FitParameter {
   const start = soc ?? socAt(cell, (log.voltage_V[0] ?? 0) - cell.r0_ohm * (log.current_A[0] ?? 0));
-  return { name: `start_soc of ${basename(file)}`, start, lower: soc ?? 0, upper: soc ?? 1, span: 1 };
+  return { name: `start_soc of ${file}`, start, lower: soc ?? 0, upper: soc ?? 1, span: 1 };
 }
 
 /** The parameters are those named, and then each trial's starting SOC, which `soc` fixes. */

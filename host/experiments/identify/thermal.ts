@@ -1,14 +1,13 @@
-import { Place } from "../../analysis/identify/curve.ts";
-import { extent } from "../../analysis/identify/drive.ts";
 import { estimatesOf } from "../../analysis/identify/estimates.ts";
 import { type Fit, fit } from "../../analysis/identify/fit.ts";
 import type { FitProblem } from "../../analysis/identify/problem.ts";
 import { THERMAL_KEYS, thermalProblem } from "../../analysis/identify/thermal-problem.ts";
 import type { Trial } from "../../analysis/identify/trial.ts";
 import { InputError } from "../../common/errors.ts";
-import { median } from "../../common/numbers.ts";
+import { extent, median } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { valueAt } from "../../formats/cell-table.ts";
+import { Place } from "../../numerics/interpolate.ts";
 import type { Fitted } from "./fitted.ts";
 import { runSteps } from "./replay.ts";
 

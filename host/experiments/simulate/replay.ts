@@ -1,4 +1,4 @@
-import { chargeOf, driveOf } from "../../analysis/identify/drive.ts";
+import { driveOf, netChargeOf } from "../../analysis/identify/drive.ts";
 import type { Cell } from "../../formats/cell.ts";
 import type { Profile } from "../../formats/profile.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
@@ -23,7 +23,7 @@ export function* replay(
   const filled = followsCounter ? driveOf(profile) : undefined;
   const { time_s, current_A } = filled ?? profile;
   const { voltage_V, soc, surface_degC, core_degC } = model.run(time_s, current_A);
-  const charge_Ah = chargeOf({ time_s, current_A });
+  const charge_Ah = netChargeOf({ time_s, current_A });
   const watch = limitWatch(model, cell, warn);
   let isCounted = counter_Ah !== undefined && !followsCounter;
   for (let at = 0; at < time_s.length; at++) {

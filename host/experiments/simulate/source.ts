@@ -1,6 +1,7 @@
 // An ideal source on the model. Where the current depends on the voltage, each short stretch holds the current that
 // meets the law half-way through. That is of second order, and stable however fast an RC pair is.
 import type { Instruction } from "../../formats/step.ts";
+import { findRoot } from "../../numerics/root.ts";
 import type { Undoable } from "./undoable.ts";
 
 export interface Terminals {
@@ -18,8 +19,6 @@ export interface Source {
 /** Zero where the law is met. */
 type Law = (current_A: number, voltage_V: number) => number;
 
-const MOST_TRIES = 40;
-
 export function constantSource(cell: Undoable, current_A: number): Source {
   return {
     now: () => ({ current_A, voltage_V: cell.model.voltage_V(current_A) }),
@@ -28,24 +27,6 @@ export function constantSource(cell: Undoable, current_A: number): Source {
       return current_A;
     },
   };
-}
-
-/** By the secant method. The root is the last current that was tried. */
-function solve(miss: (current_A: number) => number, guess_A: number, scale_A: number): number {
-  let [last_A, lastMiss] = [guess_A, miss(guess_A)];
-  let next_A = guess_A + 1e-4 * scale_A;
-  for (let tries = 0; tries < MOST_TRIES; tries++) {
-    const nextMiss = miss(next_A);
-    if (!Number.isFinite(nextMiss)) {
-      next_A = (last_A + next_A) / 2;
-      continue;
-    }
-    const change_A = (nextMiss * (last_A - next_A)) / (nextMiss - lastMiss);
-    if (nextMiss === 0 || Math.abs(change_A) < 1e-7 * Math.abs(next_A) + 1e-9 * scale_A) return next_A;
-    if (!Number.isFinite(change_A)) break;
-    [last_A, lastMiss, next_A] = [next_A, nextMiss, next_A + change_A];
-  }
-  return Number.NaN;
 }
 
 function lawOf({ mode, value }: Instruction): Law {
@@ -61,7 +42,7 @@ export function feedbackSource(cell: Undoable, step: Instruction, scale_A: numbe
   let latest_A = 0;
   return {
     now() {
-      const current_A = solve((try_A) => law(try_A, model.voltage_V(try_A)), latest_A, scale_A);
+      const current_A = findRoot((try_A) => law(try_A, model.voltage_V(try_A)), latest_A, scale_A);
       if (Number.isNaN(current_A)) return { current_A, voltage_V: Number.NaN };
       latest_A = current_A;
       return { current_A, voltage_V: model.voltage_V(current_A) };
@@ -74,7 +55,7 @@ export function feedbackSource(cell: Undoable, step: Instruction, scale_A: numbe
         isHeld = true;
         return law(try_A, model.voltage_V(try_A));
       };
-      const current_A = solve(miss, latest_A, scale_A);
+      const current_A = findRoot(miss, latest_A, scale_A);
       if (!Number.isNaN(current_A)) cell.double();
       return current_A;
     },

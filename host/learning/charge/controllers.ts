@@ -1,4 +1,6 @@
 // The chargers that a policy is compared with. Each sees the same readings as the policy.
+
+import { clamp } from "../../common/numbers.ts";
 import { evaluatePolicy, type PolicyOf } from "../../formats/policy.ts";
 import { type ChargeProblem, periodOf, type Reading } from "./problem.ts";
 
@@ -43,7 +45,7 @@ export function limitRider(problem: ChargeProblem, gains?: RiderGains): Charger 
         const allowed_K = ((max_degC - AIM.K - surface_degC) * period_s) / gains.approach_s;
         change_A = Math.min(change_A, max_charge_A * gains.per_K * (allowed_K - surface_rise_degC));
       }
-      set_A = Math.min(Math.max((set_A ?? 0) + change_A, 0), max_charge_A);
+      set_A = clamp((set_A ?? 0) + change_A, 0, max_charge_A);
       return set_A;
     },
   };

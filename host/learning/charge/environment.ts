@@ -1,4 +1,6 @@
 // A charge of a cell that differs from the model in each episode, at another ambient temperature.
+
+import { clamp } from "../../common/numbers.ts";
 import { fromNetwork, type PolicyOf, toNetwork } from "../../formats/policy.ts";
 import { type Model, openDfn, openModel } from "../../runner/model.ts";
 import type { Environment, Outcome, Start } from "../environment.ts";
@@ -45,7 +47,7 @@ export class ChargeEnvironment implements Environment<Reading> {
     // A part in common, as of an aged cell: parameters drawn one by one would mostly cancel.
     const wear = random.uniform(-1, 1);
     const varied = variedCell(cell, (effect) => {
-      const shift = Math.min(Math.max(0.5 * wear + random.uniform(-0.7, 0.7), -1), 1);
+      const shift = clamp(0.5 * wear + random.uniform(-0.7, 0.7), -1, 1);
       return 1 + SPREAD * (effect === "hinders" ? shift : -shift);
     });
     const ambient_degC = random.uniform(...ambientRange(this.problem));

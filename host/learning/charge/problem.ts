@@ -1,6 +1,7 @@
 // Park, Moura and Lee's problem: charge to a target in the least time, within three limits.
 import { isDeepStrictEqual } from "node:util";
 import { InputError, quoted } from "../../common/errors.ts";
+import { clamp } from "../../common/numbers.ts";
 import { type Cell, ocvAt } from "../../formats/cell.ts";
 import { type ChargeLimits, ceilingsOf, chargeLimits } from "../../formats/charge-limits.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
@@ -40,8 +41,7 @@ export const isPaperProblem = ({ cell, limits, target_soc, ambient_degC }: Charg
   cell.name === "nca-18650" && ambient_degC === 25 && isDeepStrictEqual({ limits, target_soc }, PAPER);
 
 /** Some 60 actions a charge: 30 s in the paper's problem. */
-export const periodOf = (problem: ChargeProblem): number =>
-  Math.min(Math.max(5 * Math.round(shortest_s(problem) / 300), 5), 120);
+export const periodOf = (problem: ChargeProblem): number => clamp(5 * Math.round(shortest_s(problem) / 300), 5, 120);
 
 /** From 10 K below the usual one, to 10 K above it or 60 % of the way to the limit. */
 export function ambientRange({ ambient_degC, limits }: ChargeProblem): [number, number] {

@@ -1,5 +1,5 @@
 // The pendulum swing-up with the constants of Gymnasium's Pendulum-v1: a standard task to check the trainer on.
-import { clip } from "../../../host/learning/agent.ts";
+import { clamp } from "../../../host/common/numbers.ts";
 import {
   type Actor,
   type Environment,
@@ -34,10 +34,10 @@ export class Pendulum implements Environment<{ angle_rad: number }> {
   }
 
   step([action = 0]: readonly number[]): Outcome<{ angle_rad: number }> {
-    const torque_N_m = MOST_TORQUE_N_M * clip(action);
+    const torque_N_m = MOST_TORQUE_N_M * clamp(action, -1, 1);
     const reward = -(this.#angle_rad ** 2 + 0.1 * this.#speed_rad_s ** 2 + 0.001 * torque_N_m ** 2);
     const acceleration = 1.5 * GRAVITY_M_S2 * Math.sin(this.#angle_rad) + 3 * torque_N_m;
-    this.#speed_rad_s = clip(this.#speed_rad_s + acceleration * STEP_S, MOST_RAD_S);
+    this.#speed_rad_s = clamp(this.#speed_rad_s + acceleration * STEP_S, -MOST_RAD_S, MOST_RAD_S);
     const angle_rad = this.#angle_rad + this.#speed_rad_s * STEP_S;
     this.#angle_rad = angle_rad - 2 * Math.PI * Math.round(angle_rad / (2 * Math.PI));
     return { ...this.#observe(), reward, terminated: false, truncated: ++this.#steps >= STEPS };

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { chargeOf, driveOf } from "../../../../host/analysis/identify/drive.ts";
+import { netChargeOf, driveOf } from "../../../../host/analysis/identify/drive.ts";
 import { checkTrial } from "../../../../host/analysis/identify/refusals.ts";
 import { trialOf } from "../../../../host/analysis/identify/trial.ts";
 import { fitCircuit } from "../../../../host/experiments/identify/circuit.ts";
@@ -87,7 +87,7 @@ test("a pulse is not made longer by a log that slows down at its end", () => {
     [0, 20, 0.125],
   ]);
   const slowed = rowsOf(log, (row) => log.time_s[row]! < 11 || (log.time_s[row]! > 11 && row % 8 === 0));
-  expect(chargeOf(driveOf(slowed)).at(-1)).toBeCloseTo(-0.05, 9);
+  expect(netChargeOf(driveOf(slowed)).at(-1)).toBeCloseTo(-0.05, 9);
 });
 
 test("a log of constant current whose only step is at empty is still placed", () => {
@@ -117,7 +117,7 @@ test("a log of constant current whose only step is at empty is still placed", ()
 
 test("a counter of coarse ticks adds no charge", () => {
   const net_Ah = whole.net_Ah!.map((Ah) => Math.round(Ah * 50) / 50);
-  expect(chargeOf(driveOf({ ...whole, net_Ah })).at(-1)).toBeCloseTo(-3, 6);
+  expect(netChargeOf(driveOf({ ...whole, net_Ah })).at(-1)).toBeCloseTo(-3, 6);
 });
 
 test("a log that stops short of empty says so", () => {
