@@ -33,7 +33,7 @@ export function typicalAmbient(trials: Trial[]): number | undefined {
 function heatOf(cell: Cell, trial: Trial, start: number): Float64Array {
   const { voltage_V, soc, core_degC } = runSteps(cell, trial, start);
   const place = new Place(cell.ocv.soc);
-  const shift = cell.tables?.ocvShift_V;
+  const shift = cell.tables?.ocv_shift_V;
   const drops_V = voltage_V.map((terminal_V, row) => {
     const at = { soc: soc[row] ?? 0, degC: core_degC[row] ?? 0, current_A: 0 };
     return terminal_V - place.moveTo(at.soc).value(cell.ocv.V) - (shift ? valueAt(shift, at) : 0);

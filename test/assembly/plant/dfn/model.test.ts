@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { rms } from "../../../../host/common/numbers.ts";
 import { ocvAt } from "../../../../host/formats/cell.ts";
 import type { DfnCell } from "../../../../host/formats/dfn/cell-file.ts";
 import { formulaOf } from "../../../../host/formats/dfn/curve.ts";
@@ -9,7 +10,6 @@ import { addDfn, DEFAULT_RESOLUTION, type DfnBuilder } from "../../../../host/ru
 import { openDfn } from "../../../../host/runner/model.ts";
 import { addCells, type CellBuilder } from "../../../../host/runner/plant.ts";
 import { builtModule, instantiate } from "../../../../host/runner/wasm.ts";
-import { rms } from "../../../figure.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 import { bpxCell, COMSOL_RATES, comsolErrors_V, lithiumDrift, nca } from "./cells.ts";
 

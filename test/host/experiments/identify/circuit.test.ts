@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { netChargeOf, driveOf } from "../../../../host/analysis/identify/drive.ts";
+import { driveOf, netChargeOf } from "../../../../host/analysis/identify/drive.ts";
 import { checkTrial } from "../../../../host/analysis/identify/refusals.ts";
 import { trialOf } from "../../../../host/analysis/identify/trial.ts";
 import { fitCircuit } from "../../../../host/experiments/identify/circuit.ts";

@@ -4,11 +4,11 @@ import { expect, test } from "vitest";
 import { dfnParameters, withParameters } from "../../../../host/analysis/identify/dfn-parameters.ts";
 import type { Estimate } from "../../../../host/analysis/identify/result.ts";
 import { trialOf } from "../../../../host/analysis/identify/trial.ts";
+import { rms } from "../../../../host/common/numbers.ts";
 import { dfnProblem, fitDfn } from "../../../../host/experiments/identify/dfn.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
 import { nca } from "../../../assembly/plant/dfn/cells.ts";
 import { cellrig, scratch } from "../../../cli.ts";
-import { rms } from "../../../figure.ts";
 import { csvOf, type Hold, logOf, pulses } from "../../analysis/identify/logs.ts";
 
 test("the forward sensitivities are the finite differences of whole runs", () => {
