@@ -24,7 +24,7 @@ function piAt(index: i32, loop: i32): Pi {
 }
 
 @unmanaged
-export class Cascade {
+class Cascade {
   reference_mA: i32;
   /** What the last frame's outputs should have brought about. */
   private target_mV: i32;

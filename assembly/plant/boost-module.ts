@@ -4,20 +4,12 @@ import { Wiring } from "../firmware/protocol";
 import { Boost } from "./boost";
 import { BoostRig } from "./boost-rig";
 import { cells } from "./cell-parts";
-import { adc, clock_Hz, parts, sensors } from "./parts";
+import { clock_Hz, cycles, deadlineCycles, handBack, moveClockTo } from "./clock";
+import { adc, parts, sensors } from "./parts";
+import { SHORT_OHM } from "./short";
 
-export { addCell, addOcvPoint, addRcPair, addToTable } from "./cell-parts";
-export {
-  addSensor,
-  heat,
-  openSensor,
-  setBoard,
-  soc,
-  surface_degC,
-  widenCode,
-} from "./parts";
+export * from "./converter-module";
 
-const SHORT_OHM = 0.01;
 const IDLE_FRAME_CYCLES = 3000;
 
 let rig = changetype<BoostRig>(0);
@@ -26,8 +18,6 @@ let alarm_degC: f64 = 0;
 let frameCycles: f64 = 0;
 let dutyPerCount: f64 = 0;
 let duty: f64 = 0;
-let cycles: f64 = 0;
-let deadlineCycles: f64 = 0;
 
 export function setConverter(
   inductance_H: f64,
@@ -77,11 +67,7 @@ export function setup(wiring: u32, cyclesInFrame: u32, inputs: u32, outputs: u32
 /** Lets one frame pass with the duty last driven; its samples are then ready. */
 export function advance(): void {
   rig.advance(duty);
-  cycles += frameCycles;
-}
-
-export function setDeadline(time_s: f64): void {
-  deadlineCycles = Math.round(time_s * clock_Hz);
+  moveClockTo(cycles + frameCycles);
 }
 
 export function acquire(): bool {
@@ -108,21 +94,13 @@ export function drive(_output: u32, counts: u32): void {
 }
 
 export function connect(closed: bool): void {
-  // Hands control back, so that the runner sees the very frame in which the switch moved.
-  if (closed !== rig.connected) deadlineCycles = 0;
+  if (closed !== rig.connected) handBack();
   if (!closed) duty = 0;
   rig.connected = closed;
 }
 
-/** One thread needs none. */
-export function fence(): void {}
-
 export function shortLoad(): void {
   rig.converter.setLoad(SHORT_OHM);
-}
-
-export function time_s(): f64 {
-  return cycles / clock_Hz;
 }
 
 export function isConnected(): bool {

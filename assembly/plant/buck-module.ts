@@ -5,20 +5,12 @@ import { Wiring } from "../firmware/protocol";
 import { Buck } from "./buck";
 import { BuckBranch, BuckRig } from "./buck-rig";
 import { cells } from "./cell-parts";
-import { adc, clock_Hz, parts, sensors } from "./parts";
+import { clock_Hz, cycles, deadlineCycles, handBack, moveClockTo } from "./clock";
+import { adc, parts, sensors } from "./parts";
+import { SHORT_OHM } from "./short";
 
-export { addCell, addOcvPoint, addRcPair, addToTable } from "./cell-parts";
-export {
-  addSensor,
-  heat,
-  openSensor,
-  setBoard,
-  soc,
-  surface_degC,
-  widenCode,
-} from "./parts";
+export * from "./converter-module";
 
-const SHORT_OHM = 0.01;
 const IDLE_FRAME_S = 0.0005;
 
 let rig = changetype<BuckRig>(0);
@@ -28,8 +20,6 @@ let steps = 1;
 let step_s: f64 = 0;
 let connected: bool = false;
 let frameCycles: f64 = 0;
-let cycles: f64 = 0;
-let deadlineCycles: f64 = 0;
 
 /** Call it once the sensors and the cells are added. A frame is split into steps of about `longest_s` at most. */
 export function setLoad(r_ohm: f64, tolerance: f64, shunt_ohm: f64, longest_s: f64): void {
@@ -100,11 +90,7 @@ export function setup(wiring: u32, cyclesInFrame: u32, inputs: u32, outputs: u32
 /** Lets one frame pass with the duties last driven. Every channel is sampled as it ends. */
 export function advance(): void {
   for (let step = 0; step < steps; step++) rig.advance();
-  cycles += frameCycles;
-}
-
-export function setDeadline(time_s: f64): void {
-  deadlineCycles = Math.round(time_s * clock_Hz);
+  moveClockTo(cycles + frameCycles);
 }
 
 export function acquire(): bool {
@@ -127,14 +113,10 @@ export function drive(output: u32, counts: u32): void {
 }
 
 export function connect(closed: bool): void {
-  // Hands control back, so that the runner sees the very frame in which the switches moved.
-  if (closed !== connected) deadlineCycles = 0;
+  if (closed !== connected) handBack();
   connected = closed;
   if (!closed) for (let output = 0; output < cells.length; output++) drive(output, 0);
 }
-
-/** One thread needs none. */
-export function fence(): void {}
 
 export function shortLoad(): void {
   rig.load_S = 1 / SHORT_OHM;
@@ -143,10 +125,6 @@ export function shortLoad(): void {
 export function dropBranch(index: i32): void {
   rig.branches[index].dead = true;
   drive(index, 0);
-}
-
-export function time_s(): f64 {
-  return cycles / clock_Hz;
 }
 
 export function isConnected(): bool {

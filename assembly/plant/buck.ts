@@ -7,7 +7,7 @@
 // greater of two curves: a straight line in continuous conduction, and a parabola in discontinuous.
 
 /** The same for every branch, but for the tolerances. */
-export class BuckParts {
+class BuckParts {
   period_s: f64 = 0;
   inductance_H: f64 = 0;
   inductor_ohm: f64 = 0;

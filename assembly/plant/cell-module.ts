@@ -40,8 +40,7 @@ export function core_degC(): f64 {
 }
 
 export function heat(to_degC: f64): void {
-  cell.thermal.core_degC = to_degC;
-  cell.thermal.surface_degC = to_degC;
+  cell.thermal.heat(to_degC);
   cell.setStep(1);
 }
 

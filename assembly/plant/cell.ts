@@ -4,6 +4,9 @@ import { RcLadder } from "./rc-ladder";
 import { Table } from "./table";
 import { Thermal } from "./thermal";
 
+/** For each unit of SOC past empty or full. */
+const RUNAWAY_V: f64 = 100;
+
 /** An equivalent circuit: OCV, an inductance, a resistance and RC pairs, as constants or tables. Positive current charges it. */
 export class Cell extends CellModel {
   readonly ladder: RcLadder = new RcLadder();
@@ -129,6 +132,3 @@ export class Cell extends CellModel {
     this.ocv_V_per_A = slope_V * this.soc_per_A;
   }
 }
-
-/** For each unit of SOC. */
-const RUNAWAY_V: f64 = 100;

@@ -4,6 +4,7 @@ import { Output } from "../sdk/cycler/codes";
 import { ads, cell, reference, rig, thermocouple } from "./linear-parts";
 
 export { addCell, addOcvPoint, addRcPair, addToTable } from "./cell-parts";
+export { fence, setDeadline, time_s } from "./clock";
 export { addDfnCurve, addDfnParameters, buildDfn } from "./dfn/parts";
 export {
   addLoop,
@@ -26,8 +27,7 @@ export function openSensor(): void {
 }
 
 export function heat(to_degC: f64): void {
-  cell.thermal.core_degC = to_degC;
-  cell.thermal.surface_degC = to_degC;
+  cell.thermal.heat(to_degC);
 }
 
 export function heatBoard(to_degC: f64): void {

@@ -4,6 +4,7 @@ import { Adc } from "./adc";
 import { Ads1115 } from "./ads1115";
 import { CellModel } from "./cell-model";
 import { cells } from "./cell-parts";
+import { startClock } from "./clock";
 import { CurrentLoop, dacVoltages } from "./current-loop";
 import { firstCell } from "./dfn/parts";
 import { LinearRig } from "./linear-rig";
@@ -19,7 +20,6 @@ enum Stream {
   Thermocouple,
 }
 
-export let clock_Hz: f64 = 0;
 export let rig = changetype<LinearRig>(0);
 export let cell = changetype<CellModel>(0);
 export let reference = changetype<CellModel>(0);
@@ -32,10 +32,10 @@ let seed: u32 = 0;
 let parts = changetype<Random>(0);
 const loops: CurrentLoop[] = [];
 
-export function setBoard(boardSeed: u32, clock: f64): void {
+export function setBoard(boardSeed: u32, clock_Hz: f64): void {
   seed = boardSeed;
   parts = new Random(seed, Stream.Parts);
-  clock_Hz = clock;
+  startClock(clock_Hz);
 }
 
 /** The charger, then the discharger. */

@@ -1,4 +1,4 @@
-// The linear rig's clock, the pins that the desktop board sees (the imports of firmware/board.ts), and the chips
+// The linear rig's frames, the pins that the desktop board sees (the imports of firmware/board.ts), and the chips
 // as an emulated board's bus models see them.
 import { Wiring } from "../firmware/protocol";
 import {
@@ -14,7 +14,8 @@ import {
   SAMPLE_SPACING_US,
   SURFACE_ZERO,
 } from "../sdk/cycler/codes";
-import { ads, boardAdc, boardError_degC, cell, clock_Hz, reference, rig, thermocouple } from "./linear-parts";
+import { clock_Hz, cycles, deadlineCycles, handBack, moveClockTo } from "./clock";
+import { ads, boardAdc, boardError_degC, cell, reference, rig, thermocouple } from "./linear-parts";
 import { Instant } from "./linear-rig";
 
 const FRAME_S = FRAME_US * 1e-6;
@@ -36,11 +37,9 @@ let lastAsked_A: f64 = 0;
 let movedCycles: f64 = 0;
 let jumped = false;
 
-// Whole cycles, so that sums stay exact. Between frames the clock is ahead of the circuit.
 let frameCycles: f64 = 0;
+/** Between frames the clock is ahead of the circuit. */
 let steppedCycles: f64 = 0;
-let cycles: f64 = 0;
-let deadlineCycles: f64 = 0;
 
 export function powerUp(): void {
   frameCycles = Math.round(FRAME_S * clock_Hz);
@@ -70,7 +69,7 @@ function pin_V(input: Input, instant: Instant): f64 {
 export function advance(): void {
   rig.advance();
   steppedCycles += frameCycles;
-  cycles = steppedCycles;
+  moveClockTo(steppedCycles);
   if (!ads.stuck) {
     codes[Input.Charge] = ADS_ZERO + ads.convert(pin_V(Input.Charge, chargeSample), ADS_PER_V);
     codes[Input.Discharge] = ADS_ZERO + ads.convert(pin_V(Input.Discharge, dischargeSample), ADS_PER_V / 2);
@@ -84,14 +83,10 @@ export function advance(): void {
   converting = convertThermocouple();
 }
 
-export function setDeadline(time_s: f64): void {
-  deadlineCycles = Math.round(time_s * clock_Hz);
-}
-
 /** Frames are long, so the clock may stop between two: the serial line need not wait for the next. */
 export function acquire(): bool {
   if (steppedCycles + frameCycles > deadlineCycles) {
-    cycles = Math.max(cycles, deadlineCycles);
+    moveClockTo(Math.max(cycles, deadlineCycles));
     return false;
   }
   advance();
@@ -113,16 +108,12 @@ export function drive(output: u32, value: u32): void {
 }
 
 export function connect(closed: bool): void {
-  // Hands control back, so that the runner sees the very frame in which the switch moved.
-  if (closed !== rig.connected) deadlineCycles = 0;
+  if (closed !== rig.connected) handBack();
   rig.connected = closed;
   if (closed) return;
   rig.charger.on = false;
   rig.discharger.on = false;
 }
-
-/** One thread needs none. */
-export function fence(): void {}
 
 /** Lets the circuit catch up with an emulated board's clock, in a step of any length. */
 export function stepTo(time_s: f64): void {
@@ -133,7 +124,7 @@ export function stepTo(time_s: f64): void {
   rig.advance();
   stepEnd.move(step_s, rig);
   steppedCycles = next;
-  cycles = next;
+  moveClockTo(next);
 }
 
 export function setLoop(output: u32, code: u32, on: bool): void {
@@ -153,7 +144,7 @@ export function noteJump(): bool {
   movedCycles = steppedCycles;
   if (!fresh) return false;
   jumped = true;
-  deadlineCycles = 0;
+  handBack();
   return true;
 }
 
@@ -173,10 +164,6 @@ export function convertBoard(): u32 {
 
 export function convertThermocouple(): u32 {
   return thermocouple.convert(rig.probe_degC, cell.thermal.ambient_degC);
-}
-
-export function time_s(): f64 {
-  return cycles / clock_Hz;
 }
 
 /** The time that true values are of. */

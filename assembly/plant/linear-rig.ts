@@ -2,11 +2,11 @@ import { CellModel } from "./cell-model";
 import { CurrentLoop } from "./current-loop";
 import { settled } from "./lag";
 import { Random } from "./random";
+import { SHORT_OHM } from "./short";
 
 /** Between updates of what changes slowly: the OCV's slope, temperatures and the shunts. */
 const SLOW_S = 0.045;
 const NOISE_S = 0.005;
-const SHORT_OHM = 0.01;
 /** At which the shunts have their stated values. */
 const RATED_degC = 25;
 

@@ -1,6 +1,7 @@
 // What the boost and buck modules build alike: the ADC and the sensors ahead of it.
 import { Adc } from "./adc";
 import { cells } from "./cell-parts";
+import { startClock } from "./clock";
 import { Random } from "./random";
 import { Sensor } from "./sensor";
 
@@ -12,12 +13,11 @@ enum Stream {
 export let adc = changetype<Adc>(0);
 /** Draws the tolerances. */
 export let parts = changetype<Random>(0);
-export let clock_Hz: f64 = 0;
 /** In channel order. */
 export const sensors: Sensor[] = [];
 
-export function setBoard(seed: u32, clock: f64, range_V: f64, codes: i32, noise_steps: f64): void {
-  clock_Hz = clock;
+export function setBoard(seed: u32, clock_Hz: f64, range_V: f64, codes: i32, noise_steps: f64): void {
+  startClock(clock_Hz);
   parts = new Random(seed, Stream.Parts);
   adc = new Adc(range_V, codes, noise_steps, new Random(seed, Stream.Noise));
 }
@@ -36,8 +36,7 @@ export function openSensor(channel: i32): void {
 }
 
 export function heat(to_degC: f64): void {
-  cells[0].thermal.core_degC = to_degC;
-  cells[0].thermal.surface_degC = to_degC;
+  cells[0].thermal.heat(to_degC);
 }
 
 export function soc(cell: i32): f64 {

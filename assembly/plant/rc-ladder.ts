@@ -1,6 +1,6 @@
 import { followed, meanFollowed, settled } from "./lag";
 
-export const MAX_PAIRS = 40;
+const MAX_PAIRS = 40;
 
 // Pairs are stored two abreast for SIMD. A slot holds these seven vectors.
 const VOLTAGE = 0;

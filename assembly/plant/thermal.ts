@@ -14,6 +14,12 @@ export class Thermal {
     this.surface_degC = ambient_degC;
   }
 
+  /** Sets the core and the surface at once. */
+  heat(to_degC: f64): void {
+    this.core_degC = to_degC;
+    this.surface_degC = to_degC;
+  }
+
   coreRate_K_per_s(heat_W: f64): f64 {
     return (heat_W - (this.core_degC - this.surface_degC) / this.inner_K_per_W) / this.core_J_per_K;
   }
