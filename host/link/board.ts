@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { type Command, Mode, Packet } from "../../assembly/firmware/protocol.ts";
 import { BoardError } from "../common/errors.ts";
-import { encodePacket, type LinkPacket, PacketDecoder, packWords } from "./framing.ts";
+import { encodePacket, type LinkPacket, NOTHING, PacketDecoder, packWords } from "./framing.ts";
 import { decodeIdentity, type Identity } from "./identity.ts";
 import type { BoardRecord, Status } from "./records.ts";
 import { HEARTBEAT_S, Stream } from "./stream.ts";
@@ -13,10 +13,23 @@ const GREETING_RETRY_S = 0.05;
 const SHORTEST_QUIET_S = 0.05;
 /** A session's number is its host's tag, and then a count of this many values. */
 const SESSION_COUNTS = 256;
-const NOTHING = Buffer.alloc(0);
 
 /** The board can no longer be reached. If it was armed, its lease shuts it down. */
 export class LinkLost extends BoardError {}
+
+/** No board answered a greeting. `heard` tells whether something else did. */
+export class Unanswered extends LinkLost {
+  constructor(
+    port: string,
+    readonly heard: boolean,
+  ) {
+    super(
+      heard
+        ? `The device on ${port} is not a cellrig board: it sends something else. Find the right port with \`cellrig boards\`.`
+        : `Nothing answers on ${port}. Check that it is a cellrig board, powered and flashed, with TX and RX crossed.`,
+    );
+  }
+}
 
 /** The board answers, but the session is over: the board restarted, or was not armed while it was out of reach. */
 export class SessionLost extends LinkLost {
@@ -205,10 +218,6 @@ export class Board {
         }
       }
     }
-    throw new LinkLost(
-      heard
-        ? `The device on ${transport.name} is not a cellrig board: it sends something else. Find the right port with \`cellrig boards\`.`
-        : `Nothing answers on ${transport.name}. Check that it is a cellrig board, powered and flashed, with TX and RX crossed.`,
-    );
+    throw new Unanswered(transport.name, heard);
   }
 }

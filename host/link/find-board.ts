@@ -1,9 +1,10 @@
 // Finds a board by its unique id, on whichever port it now has. All who ask at one time share one scan.
-import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BoardError, InputError } from "../common/errors.ts";
-import { Board } from "./board.ts";
-import { PacketDecoder } from "./framing.ts";
+import { statOf } from "../common/file-status.ts";
+import { Board, Unanswered } from "./board.ts";
+import { NOTHING, PacketDecoder } from "./framing.ts";
+import { NotABoard } from "./identity.ts";
 import { PortBusy } from "./port-errors.ts";
 import { deviceOf, openDevices, portsToSearch } from "./ports.ts";
 import { SerialTransport } from "./serial.ts";
@@ -13,7 +14,6 @@ const LISTEN_S = 0.15;
 /** Another cellrig's scan holds a board's port for a moment, so a miss with ports in use is tried again. */
 const RETRIES = 2;
 const MOST_PORTS_SHOWN = 6;
-const NOTHING = new Uint8Array(0);
 const IN_USE = "is in use";
 
 interface Sighting {
@@ -32,7 +32,7 @@ const strangers = new Set<string>();
 export const isBoardId = (name: string): boolean => /^[0-9a-f]{16}$/i.test(name);
 
 function pluggingOf(path: string): string {
-  const stats = process.platform === "win32" ? undefined : statSync(path, { throwIfNoEntry: false });
+  const stats = process.platform === "win32" ? undefined : statOf(path);
   return `${deviceOf(path)} ${stats?.ino} ${stats?.ctimeMs}`;
 }
 
@@ -57,8 +57,9 @@ async function look(path: string): Promise<Sighting> {
   } catch (error) {
     if (!(error instanceof BoardError || error instanceof InputError)) throw error;
     if (error instanceof PortBusy) return { path, state: IN_USE };
-    if (/^Nothing answers/.test(error.message)) return { path, state: "does not answer" };
-    if (!/not a cellrig board/.test(error.message)) return { path, state: `cannot be used (${error.message})` };
+    if (error instanceof Unanswered && !error.heard) return { path, state: "does not answer" };
+    if (!(error instanceof Unanswered || error instanceof NotABoard))
+      return { path, state: `cannot be used (${error.message})` };
     if (![...lastPorts.values()].includes(path)) strangers.add(pluggingOf(path));
     return { path, state: "is another device" };
   } finally {

@@ -10,6 +10,9 @@ import {
 
 const CRC_BYTES = 4;
 
+/** No bytes, for an exchange that only listens or a packet with no payload. */
+export const NOTHING = Buffer.alloc(0);
+
 export interface LinkPacket {
   kind: number;
   epoch: number;

@@ -24,6 +24,9 @@ export interface Identity extends BoardDescription {
   fault: Fault;
 }
 
+/** It answers with an Identity of another make. */
+export class NotABoard extends BoardError {}
+
 const KIND_BYTES = 12;
 const BOARD_AT = 16;
 
@@ -39,10 +42,9 @@ export function encodeDescription(board: BoardDescription): Buffer {
 
 /** `name` is the board's, for messages. Words added by later firmware are ignored. */
 export function decodeIdentity(payload: Buffer, name: string): Identity {
-  const stranger = new BoardError(
-    `The device on ${name} is not a cellrig board. Check the port with \`cellrig boards\`.`,
-  );
-  if (payload.length < 8 || payload.readUInt32LE(0) !== MAGIC) throw stranger;
+  const stranger = (): NotABoard =>
+    new NotABoard(`The device on ${name} is not a cellrig board. Check the port with \`cellrig boards\`.`);
+  if (payload.length < 8 || payload.readUInt32LE(0) !== MAGIC) throw stranger();
   const [protocol, abi] = [payload.readUInt16LE(4), payload.readUInt16LE(6)];
   if (protocol !== PROTOCOL_VERSION || abi !== ABI_VERSION) {
     const remedy = protocol > PROTOCOL_VERSION || abi > ABI_VERSION ? "Update cellrig, or put" : "Put";
@@ -50,7 +52,7 @@ export function decodeIdentity(payload: Buffer, name: string): Identity {
       `The board on ${name} has link version ${protocol} and kernel ABI ${abi}; this cellrig has ${PROTOCOL_VERSION} and ${ABI_VERSION}. ${remedy} this version's firmware on the board with \`cellrig flash eis --board DRIVE\`.`,
     );
   }
-  if (payload.length < BOARD_AT + 4 * BOARD_WORDS) throw stranger;
+  if (payload.length < BOARD_AT + 4 * BOARD_WORDS) throw stranger();
   const board = payload.subarray(BOARD_AT);
   return {
     mode: payload.readUInt32LE(8),

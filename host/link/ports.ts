@@ -9,6 +9,8 @@ const ADAPTER_VENDORS = ["0403", "10c4", "1a86", "067b", "2e8a", "1d6b"];
 
 /** Two names of one device would find each other's lock. */
 export function deviceOf(path: string): string {
+  // There a port is no file, and com3 is COM3.
+  if (process.platform === "win32") return path.toUpperCase();
   try {
     return realpathSync(path);
   } catch {
@@ -19,13 +21,14 @@ export function deviceOf(path: string): string {
 /** A `*` in the last part of the path stands for any text. */
 async function matching(pattern: string): Promise<string[]> {
   if (!basename(pattern).includes("*")) return process.platform === "win32" || existsSync(pattern) ? [pattern] : [];
-  const [first = "", ...parts] = basename(pattern).split("*");
+  const [first = "", ...parts] = basename(process.platform === "win32" ? pattern.toUpperCase() : pattern).split("*");
   const last = parts.pop() ?? "";
   const fits = (name: string): boolean => {
     let at = first.length;
     for (const part of parts) at = name.includes(part, at) ? name.indexOf(part, at) + part.length : Infinity;
     return name.startsWith(first) && name.endsWith(last) && at <= name.length - last.length;
   };
+  if (process.platform === "win32") return (await listPorts().catch(() => [])).map(({ path }) => path).filter(fits);
   const names = await readdir(dirname(pattern)).catch(() => []);
   return names.filter(fits).map((name) => join(dirname(pattern), name));
 }

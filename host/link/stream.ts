@@ -1,13 +1,12 @@
 // The host's end of one session, with no input, output or clock of its own.
 import { Packet } from "../../assembly/firmware/protocol.ts";
-import type { LinkPacket } from "./framing.ts";
+import { type LinkPacket, NOTHING } from "./framing.ts";
 import { type BoardRecord, RecordDecoder } from "./records.ts";
 
 /** Longer than a round trip through a USB serial adapter, which may hold bytes for 16 ms. */
 const RETRY_S = 0.04;
 /** A packet at least this often renews the lease, and shows up a lost last packet. */
 export const HEARTBEAT_S = 0.2;
-const NOTHING = Buffer.alloc(0);
 
 export class Stream {
   #records = new RecordDecoder();

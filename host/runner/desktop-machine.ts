@@ -10,7 +10,7 @@ import type { Plant } from "./plant.ts";
 import { builtModule, instantiate } from "./wasm.ts";
 
 /** The exports of assembly/firmware/main.ts. */
-interface Firmware {
+interface FirmwareExports {
   boot(cause: Fault): void;
   run(untilOutput: number): void;
   abandonKernel(cause: Fault, code: number): void;
@@ -30,7 +30,7 @@ export class DesktopMachine implements Machine {
   #kernel: Kernel | undefined;
   #running: DesktopKernel | undefined;
   #image = Buffer.alloc(0);
-  #firmware: Firmware;
+  #firmware: FirmwareExports;
   #restartDue = false;
 
   constructor(plant: Plant, description: Omit<BoardDescription, "kernelHash">, kernel: Kernel) {
@@ -65,13 +65,13 @@ export class DesktopMachine implements Machine {
   }
 
   /** Imports are bound once, so a fresh kernel takes a fresh firmware instance, whose state moves to its page. */
-  #link(): Firmware {
+  #link(): FirmwareExports {
     this.#restartDue = false;
     this.#running = this.#kernel && new DesktopKernel(this.#kernel);
     const state = new Uint8Array(this.#memory.buffer).subarray(...STATE);
     this.#memory = this.#running?.memory ?? this.#memory;
     new Uint8Array(this.#memory.buffer).set(state, STATE[0]);
-    return instantiate<Firmware>(builtModule("desktop-firmware"), {
+    return instantiate<FirmwareExports>(builtModule("desktop-firmware"), {
       guarded: this.#running?.guarded ?? NO_KERNEL,
       env: { memory: this.#memory },
       board: { ...this.#plant, describe: (index: number) => this.#describe().readUInt32LE(4 * index) },

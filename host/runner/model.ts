@@ -115,15 +115,20 @@ function open(cell: Cell, soc: number, ambient_degC: number, options: DfnOptions
   return [model, module];
 }
 
-const ambientOf = (cell: Cell): number => cell.thermal.ambient_degC ?? NOMINAL.degC;
+const ownAmbient_degC = (cell: Cell): number => cell.thermal.ambient_degC ?? NOMINAL.degC;
 
 /** The cell at rest, at the ambient temperature. */
-export function openModel(cell: Cell, soc: number, ambient_degC = ambientOf(cell)): Model {
+export function openModel(cell: Cell, soc: number, ambient_degC = ownAmbient_degC(cell)): Model {
   return open(cell, soc, ambient_degC)[0];
 }
 
 /** The same, with what only a DFN has. */
 export function openDfn(cell: DfnCell, soc: number, options: DfnOptions & { ambient_degC?: number } = {}): DfnModel {
-  const [model, { reset, lithium_mol, nudged_V }] = open(cell, soc, options.ambient_degC ?? ambientOf(cell), options);
+  const [model, { reset, lithium_mol, nudged_V }] = open(
+    cell,
+    soc,
+    options.ambient_degC ?? ownAmbient_degC(cell),
+    options,
+  );
   return { ...model, reset, lithium_mol, nudged_V };
 }

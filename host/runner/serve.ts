@@ -1,6 +1,7 @@
 // A simulated board at the far end of a real line, with its clock kept to the wall's.
 import { setTimeout as sleep } from "node:timers/promises";
 import { LinkLost } from "../link/board.ts";
+import { NOTHING } from "../link/framing.ts";
 import type { Transport } from "../link/transport.ts";
 import type { Simulation } from "./simulation.ts";
 
@@ -13,7 +14,6 @@ const MOST_LAG_S = 0.05;
  * What comes while this much is waiting is dropped, so that the queue cannot grow for ever.
  */
 const MOST_WAITING_BYTES = 256;
-const NOTHING = new Uint8Array(0);
 
 /**
  * Runs until `signal` aborts, or throws LinkLost. When the line goes, the rig runs on until the board has

@@ -13,7 +13,7 @@ import { simulatedId } from "./simulated-id.ts";
 import { Simulation, type SimulationSpec } from "./simulation.ts";
 
 /** `circuit` is how it is wired to an emulated Pico. */
-function buildRig({ rig, ...rest }: PlantSpec): SimulatedRig & { circuit?: Circuit } {
+function buildRig({ rig, ...rest }: PlantSpec): SimulatedRig & { circuit: Circuit } {
   switch (rig.kind) {
     case "boost": {
       const boost = buildBoost({ ...rest, rig });
@@ -34,17 +34,13 @@ export function simulate(spec: SimulationSpec): Simulation {
   if (spec.pru && spec.rig.kind === "boost") {
     const boost = buildBoost({ ...spec, rig: spec.rig });
     const inputs = sensorsFor(spec.cells.length).length;
-    return new Simulation(
-      spec,
-      boost,
-      new PruMachine(spec.pru, simulatedId("beaglebone", spec.seed), boost.plant, inputs),
-    );
+    const machine = new PruMachine(spec.pru, simulatedId("beaglebone", spec.seed), boost.plant, inputs);
+    return new Simulation(spec, boost, machine);
   }
   const rig = buildRig(spec);
   if (spec.uf2) {
-    const { circuit } = rig;
-    if (!circuit) throw new Error(`No circuit wires a ${spec.rig.kind} rig to the emulated Pico`);
-    return new Simulation(spec, rig, new PicoMachine(spec.uf2, simulatedId("pico", spec.seed), rig.plant, circuit));
+    const machine = new PicoMachine(spec.uf2, simulatedId("pico", spec.seed), rig.plant, rig.circuit);
+    return new Simulation(spec, rig, machine);
   }
   const description = { kind: "sim", id: simulatedId("sim", spec.seed), clock_Hz: CLOCK_HZ, ...rig.abilities };
   return new Simulation(spec, rig, new DesktopMachine(rig.plant, description, spec.kernel));

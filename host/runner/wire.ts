@@ -4,7 +4,7 @@ import { BAUD } from "../../assembly/firmware/protocol.ts";
 import type { Machine } from "./machine.ts";
 
 /** A start bit, eight data bits and a stop bit. */
-export const BYTES_PER_S = BAUD / 10;
+const BYTES_PER_S = BAUD / 10;
 
 /** The serial line between the host and a simulated board: it carries no more than its baud rate allows. */
 export class Wire {

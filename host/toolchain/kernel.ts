@@ -25,7 +25,7 @@ export function builtInKernels(): string[] {
 }
 
 /** The kernel of a project, as `cellrig new` names it. */
-const PROJECT_FILE = "kernel.ts";
+export const PROJECT_FILE = "kernel.ts";
 
 /** A project's kernel goes by its folder. */
 function nameOf(source: string): string {

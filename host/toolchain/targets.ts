@@ -1,7 +1,7 @@
 // What `cellrig build` makes of a kernel for each `--target`.
 import type { Kernel } from "./kernel.ts";
 import { buildUf2, picoImage } from "./pico.ts";
-import { buildPru, describeSizes } from "./pru.ts";
+import { buildPru, type CoreSizes, describeSizes } from "./pru.ts";
 import { firmwareFileOf } from "./pru-files.ts";
 import { MAX_MEMORY_BYTES } from "./validate.ts";
 
@@ -10,7 +10,7 @@ interface Made {
   files: Map<string, Uint8Array>;
   /** Goes on from the size of the WASM. */
   sizes: string;
-  json?: object;
+  json?: { code_bytes: number } | (CoreSizes & { firmware: CoreSizes & { file: string } });
 }
 
 interface TargetFacts {

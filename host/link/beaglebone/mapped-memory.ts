@@ -13,7 +13,7 @@ export interface Mapping extends Pick<SharedMemory, "readWord" | "writeWord"> {
 }
 
 /** Bytes by whole words. A word that is written in part is read first, which is safe as each word has one writer. */
-export function memoryOfWords({ readWord, writeWord }: Pick<Mapping, "readWord" | "writeWord">): SharedMemory {
+function memoryOfWords({ readWord, writeWord }: Pick<Mapping, "readWord" | "writeWord">): SharedMemory {
   const wordsAround = (offset: number, length: number): { start: number; words: Buffer } => {
     const start = offset & ~3;
     const words = Buffer.alloc((offset - start + length + 3) & ~3);

@@ -58,7 +58,7 @@ export function isBeagleBone(): boolean {
 }
 
 /** The folder of ePWM 1's pwmchip, whose number varies. */
-export function pwmChip(): string | undefined {
+function pwmChip(): string | undefined {
   const folder = systemPath(DEVICES, "48302200.pwm", "pwm");
   const name = namesIn(folder).find((each) => each.startsWith("pwmchip"));
   return name && join(folder, name);

@@ -1,6 +1,7 @@
 // The wires of I2C0 and SPI0. rp2040js has the controllers; this gives each byte its time, and takes it to a chip.
 import { GPIOPinState, I2CMode, I2CSpeed } from "rp2040js";
 import type { Chip } from "./chip.ts";
+import { FUNCTION_I2C, FUNCTION_SPI } from "./pins.ts";
 import { violation } from "./violation.ts";
 
 export interface I2cChip {
@@ -19,7 +20,6 @@ export interface SpiChip {
 }
 
 const IC_FS_SPKLEN = 0xa0;
-const [FUNCTION_SPI, FUNCTION_I2C] = [1, 3];
 /** Fast mode's shortest low time, high time and period. */
 const [LOW_NS, HIGH_NS, PERIOD_NS] = [1300, 600, 2500];
 

@@ -2,6 +2,7 @@
 // the blocks where it is too forgiving are ours.
 import { type BasePeripheral, type GPIOPin, RP2040 } from "rp2040js";
 import { FLASH_AT } from "../../toolchain/uf2.ts";
+import { hex } from "../hex.ts";
 import { Adc } from "./adc.ts";
 import { Clock } from "./clock.ts";
 import { Flash, FlashPins } from "./flash.ts";
@@ -9,7 +10,7 @@ import { ClockTree, Regulator, Resets, resetMask } from "./power.ts";
 import { Pwm } from "./pwm.ts";
 import { CoreRegisters, type ResetCause, Watchdog } from "./timers.ts";
 import { Uart } from "./uart.ts";
-import { hex, violation } from "./violation.ts";
+import { violation } from "./violation.ts";
 
 export const RAM_AT = 0x2000_0000;
 export const RAM_BYTES = 264 * 1024;

@@ -4,10 +4,10 @@ import type { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { CLOCK_HZ, type Plant } from "../plant.ts";
 import type { Chip } from "./chip.ts";
 import type { CircuitEvents } from "./machine.ts";
+import { DISCONNECT_PIN, FUNCTION_PWM, REFERENCE_PIN } from "./pins.ts";
 import { violation } from "./violation.ts";
 
-const [DISCONNECT_PIN, REFERENCE_PIN, THERMAL_PIN] = [3, 4, 5];
-const FUNCTION_PWM = 4;
+const THERMAL_PIN = 5;
 /** The plant's step while the switch's PWM is stopped. */
 const IDLE_STEP_NS = 250_000;
 

@@ -1,6 +1,7 @@
 // The SSI and the Pico's W25Q16JV behind it: reads through the XIP window, and the unique id.
 import { BasePeripheral, type RP2040 } from "rp2040js";
-import { hex, violation } from "./violation.ts";
+import { hex } from "../hex.ts";
+import { violation } from "./violation.ts";
 
 const [CTRLR0, CTRLR1, SSIENR, BAUDR, SR, DR0, SPI_CTRLR0] = [0x0, 0x4, 0x8, 0x14, 0x28, 0x60, 0xf4];
 const [TFNF, TFE, RFNE] = [2, 4, 8];

@@ -8,14 +8,13 @@ import { Ads1115 } from "./ads1115.ts";
 import { type SpiChip, wireI2c, wireSpi } from "./buses.ts";
 import type { Chip } from "./chip.ts";
 import type { CircuitEvents } from "./machine.ts";
+import { DISCONNECT_PIN, REFERENCE_PIN } from "./pins.ts";
 import { Max31855, Mcp4921 } from "./spi-chips.ts";
 import { violation } from "./violation.ts";
 
-const [DISCONNECT_PIN, REFERENCE_PIN, THERMOCOUPLE_PIN] = [3, 4, 17];
-const [I2C_PINS, SPI_PINS] = [
-  [8, 9],
-  [16, 18, 19],
-];
+const THERMOCOUPLE_PIN = 17;
+const I2C_PINS = [8, 9];
+const SPI_PINS = [16, 18, 19];
 /** The charger's, then the discharger's. */
 const LOOP_PINS = [
   { gate: 6, select: 20 },

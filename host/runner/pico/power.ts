@@ -3,7 +3,7 @@ import { BasePeripheral, type RP2040 } from "rp2040js";
 import { violation } from "./violation.ts";
 
 /** In the order of their bits in RESETS. */
-export const RESET_BITS = [
+const RESET_BITS = [
   ...["ADC", "BUSCTRL", "DMA", "I2C0", "I2C1", "IO_BANK0", "IO_QSPI", "JTAG", "PADS_BANK0", "PADS_QSPI", "PIO0"],
   ...["PIO1", "PLL_SYS", "PLL_USB", "PWM", "RTC", "SPI0", "SPI1", "SYSCFG", "SYSINFO", "TBMAN", "TIMER", "UART0"],
   ...["UART1", "USBCTRL"],

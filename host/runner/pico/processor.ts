@@ -1,6 +1,8 @@
 // The inner loop: rp2040js's core until the next alarm, with sleep skipped.
+
+import { hex } from "../hex.ts";
 import type { Chip } from "./chip.ts";
-import { hex, violation } from "./violation.ts";
+import { violation } from "./violation.ts";
 
 const HARD_FAULT = 3;
 /** rp2040js charges nothing for an exception. A Cortex-M0+ takes 15 cycles to enter one, and about as many to leave. */

@@ -1,5 +1,6 @@
 // The PWM block, period by period: a plant averages over each one, so no edge is an event.
 import { BasePeripheral, type RP2040 } from "rp2040js";
+import { FUNCTION_PWM } from "./pins.ts";
 import { violation } from "./violation.ts";
 
 const [CSR, DIV, CTR, CC, TOP, SLICE_BYTES] = [0x0, 0x4, 0x8, 0xc, 0x10, 0x14];
@@ -7,7 +8,6 @@ const [EN, INTR, INTE] = [0xa0, 0xa4, 0xa8];
 const [CSR_EN, A_INV, B_INV] = [1, 4, 8];
 const PWM_IRQ_WRAP = 4;
 const DREQ_PWM_WRAP0 = 24;
-const FUNCTION_PWM = 4;
 const [FORCED_LOW, FORCED_HIGH] = [2, 3];
 
 export class Slice {

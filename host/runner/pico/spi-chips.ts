@@ -1,7 +1,9 @@
 // The MCP4921 and the MAX31855 as their buses see them.
+
+import { hex } from "../hex.ts";
 import type { SpiChip } from "./buses.ts";
 import type { Alarm, Clock } from "./clock.ts";
-import { hex, violation } from "./violation.ts";
+import { violation } from "./violation.ts";
 
 /** Of the top four bits: the write goes to DAC A, at a gain of 1, and leaves it on. The reference's buffer is free. */
 const [COMMAND_BITS, WRITE] = [0xb000, 0x3000];

@@ -1,6 +1,7 @@
 // UART0 on GP0 and GP1, with both FIFOs and the time that each byte takes. rp2040js's has neither.
 import { BasePeripheral } from "rp2040js";
 import { BAUD } from "../../../assembly/firmware/protocol.ts";
+import { FUNCTION_UART } from "./pins.ts";
 import { violation } from "./violation.ts";
 
 const [DR, IBRD, FBRD, LCR_H, CR, DMACR] = [0x0, 0x24, 0x28, 0x2c, 0x30, 0x48];
@@ -10,7 +11,7 @@ const LINE_8N1 = 0x70;
 const RUNNING = 0x301;
 const [RXDMAE, TXDMAE] = [1, 2];
 const [DREQ_TX, DREQ_RX] = [20, 21];
-const [TX_PIN, RX_PIN, FUNCTION_UART] = [0, 1, 2];
+const [TX_PIN, RX_PIN] = [0, 1];
 const FIFO_BYTES = 32;
 const BAUD_TOLERANCE = 0.02;
 const HOST_BYTE_NS = 10e9 / BAUD;

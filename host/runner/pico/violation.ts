@@ -2,5 +2,3 @@
 export function violation(what: string): never {
   throw new Error(`The emulated Pico stopped: ${what}.`);
 }
-
-export const hex = (value: number): string => `0x${(value >>> 0).toString(16)}`;

@@ -1,5 +1,5 @@
 // All that a PRU reaches beyond its RAM. Any other address, or width, stops the simulation.
-import { hex } from "../pico/violation.ts";
+import { hex } from "../hex.ts";
 import { violation } from "./violation.ts";
 
 /** Times are in cycles of the PRU. */

@@ -20,7 +20,9 @@ it("has the RP2040's 8.7 effective bits", () => {
 
 it.each([512, 1536, 2560, 3584])("shows a DNL of 8.9 at code %i in a histogram, and none beside it", (wide) => {
   const codes = codesAt(wide, 60, 400_000);
-  const count = (code: number) => codes.filter((each) => each === code).length;
+  const histogram = new Uint32Array(4096);
+  for (const code of codes) histogram[code]!++;
+  const count = (code: number) => histogram[code]!;
   const usual = [-5, -4, -3, 3, 4, 5].reduce((sum, away) => sum + count(wide + away) / 6, 0);
   expect(Math.abs(count(wide) / usual - 1 - 8.9)).toBeLessThan(0.4);
   expect(Math.abs(count(wide + 1) / usual - 1)).toBeLessThan(0.1);

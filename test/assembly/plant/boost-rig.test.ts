@@ -1,14 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { mean } from "../../../host/common/numbers.ts";
 import { buildBoost } from "../../../host/runner/boost-plant.ts";
-import { scratch } from "../../cli.ts";
 import { closedForm, fullCell, hasProgram, rms, simulationSpec } from "../../rigs.ts";
+import { ngspice } from "./ngspice.ts";
 
 const FRAME_S = 15e-6;
 const STEP_V = 1.8 / 4096;
-const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 async function plantWith(changes: object = {}, sensors: object = {}) {
   const spec = await simulationSpec(changes);
@@ -58,7 +55,6 @@ describe.skipIf(!hasProgram("ngspice"))("the averaged converter against a switch
         );
 
   function spice() {
-    const folder = scratch();
     // Each pulse is centred in its frame, as the averaged model's is.
     const gate = Array.from({ length: FRAMES }, (_, frame) => {
       const [middle_s, half_s] = [(frame + 0.5) * FRAME_S, (counts(frame) / 6000) * FRAME_S];
@@ -66,8 +62,7 @@ describe.skipIf(!hasProgram("ngspice"))("the averaged converter against a switch
         ? ""
         : `+ ${middle_s - half_s - 1e-9} 0 ${middle_s - half_s + 1e-9} 1 ${middle_s + half_s - 1e-9} 1 ${middle_s + half_s + 1e-9} 0\n`;
     }).join("");
-    writeFileSync(
-      join(folder, "boost.cir"),
+    const rows = ngspice(
       `boost
 Vocv ocv 0 4.0
 R0 ocv a 0.035
@@ -100,11 +95,6 @@ quit
 .end
 `,
     );
-    execFileSync("ngspice", ["-b", "boost.cir"], { cwd: folder, stdio: "ignore" });
-    const rows = readFileSync(join(folder, "out.txt"), "utf8")
-      .trim()
-      .split("\n")
-      .map((line) => line.trim().split(/\s+/).map(Number));
     return rows.slice(1).map((row, index) => ({
       drawn_A: (row[1]! - rows[index]![1]!) / FRAME_S,
       output_V: (row[3]! + rows[index]![3]!) / 2,

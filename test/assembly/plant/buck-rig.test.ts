@@ -1,14 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
+import { mean } from "../../../host/common/numbers.ts";
 import { loadRig } from "../../../host/formats/rigs.ts";
 import { buildBuck } from "../../../host/runner/buck-plant.ts";
-import { mean } from "../../buck.ts";
-import { scratch } from "../../cli.ts";
 import { fullCell, hasProgram, rms } from "../../rigs.ts";
+import { ngspice } from "./ngspice.ts";
 
 const PERIOD_S = 10e-6;
 const FRAME_S = 2e-3;
@@ -80,9 +77,7 @@ Bgate# gate# 0 V=${gate.join("")}0
   }
 
   function spice() {
-    const folder = scratch();
-    writeFileSync(
-      join(folder, "buck.cir"),
+    const rows = ngspice(
       `buck
 ${branch(0)}${branch(1)}Rload load 0 1.6
 Bv 0 flux I=v(load)
@@ -101,11 +96,6 @@ quit
 .end
 `,
     );
-    execFileSync("ngspice", ["-b", "buck.cir"], { cwd: folder, stdio: "ignore" });
-    const rows = readFileSync(join(folder, "out.txt"), "utf8")
-      .trim()
-      .split("\n")
-      .map((line) => line.trim().split(/\s+/).map(Number));
     return rows.slice(1).map((row, index) => [1, 3, 5].map((at) => (row[at]! - rows[index]![at]!) / PERIOD_S));
   }
 

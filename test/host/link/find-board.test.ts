@@ -2,32 +2,19 @@
 import { closeSync, constants, openSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { MAGIC, Packet, PROTOCOL_VERSION } from "../../../assembly/firmware/protocol.ts";
+import { MAGIC, PROTOCOL_VERSION } from "../../../assembly/firmware/protocol.ts";
 import { ABI_VERSION } from "../../../assembly/sdk/abi.ts";
-import { LinkLost } from "../../../host/link/board.ts";
 import { openBoard } from "../../../host/link/find-board.ts";
-import { encodePacket, packWords } from "../../../host/link/framing.ts";
+import { packWords } from "../../../host/link/framing.ts";
 import { encodeDescription } from "../../../host/link/identity.ts";
 import { portsToSearch } from "../../../host/link/ports.ts";
 import { SerialTransport } from "../../../host/link/serial.ts";
 import { scratch } from "../../cli.ts";
 import { hasSocat, ptyPair } from "../../pty.ts";
+import { answering, device, identityPacket } from "./device.ts";
 
-const NOTHING = new Uint8Array(0);
 let count = 0;
 const newId = () => `e66000000000ab${(++count).toString(16).padStart(2, "0")}`;
-
-/** Sends what `answer` makes of what it heard, which is nothing every 10 ms. */
-async function device(answer: (heard: boolean) => Uint8Array) {
-  const { hostEnd, boardEnd, unplug } = await ptyPair();
-  const line = await SerialTransport.open(boardEnd);
-  const state = { path: hostEnd, heardBytes: 0, unplug };
-  const loop = async () => {
-    for (let bytes = 0; ; state.heardBytes += bytes) bytes = (await line.exchange(answer(bytes > 0), 0.01)).length;
-  };
-  loop().catch((error) => expect(error).toBeInstanceOf(LinkLost));
-  return state;
-}
 
 async function board(id = newId()) {
   const facts = { kind: "pico", id, clock_Hz: 1, adcCodes: 1, spacing_s: 0, wirings: 1, kernelHash: "0".repeat(64) };
@@ -35,8 +22,7 @@ async function board(id = newId()) {
     packWords([MAGIC, PROTOCOL_VERSION | (ABI_VERSION << 16), 0, 0]),
     encodeDescription(facts),
   ]);
-  const identity = encodePacket({ kind: Packet.Identity, epoch: 0, sequence: 0, session: 0, offset: 0, payload });
-  return Object.assign(await device((heard) => (heard ? identity : NOTHING)), { id });
+  return Object.assign(await answering(() => identityPacket(payload)), { id });
 }
 
 async function portOf(id: string, ports: { path: string }[]) {
@@ -73,7 +59,7 @@ describe.skipIf(!hasSocat)("a board's id (needs socat)", () => {
   });
 
   it.skipIf(process.platform !== "linux")("writes nothing to a port in use, or to a device that talks", async () => {
-    const [held, talker] = await Promise.all([board(), device(() => Buffer.from("$GPGGA,1\r\n"))]);
+    const [held, talker] = await Promise.all([board(), device(() => Buffer.from("$GPGGA,1\r\n"), 0.01)]);
     const fd = openSync(held.path, constants.O_RDWR | constants.O_NOCTTY);
     const failure = await portOf(held.id, [held, talker]).catch((error) => error.message);
     closeSync(fd);

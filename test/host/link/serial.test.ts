@@ -3,10 +3,10 @@ import { chmodSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, vi } from "vitest";
-import { MAGIC, Packet } from "../../../assembly/firmware/protocol.ts";
+import { MAGIC } from "../../../assembly/firmware/protocol.ts";
 import { putKernel } from "../../../host/experiments/put-kernel.ts";
 import { Board, LinkLost } from "../../../host/link/board.ts";
-import { encodePacket, packWords } from "../../../host/link/framing.ts";
+import { NOTHING, packWords } from "../../../host/link/framing.ts";
 import type { Identity } from "../../../host/link/identity.ts";
 import { SerialTransport } from "../../../host/link/serial.ts";
 import { serve } from "../../../host/runner/serve.ts";
@@ -17,24 +17,9 @@ import { fileWith } from "../../files.ts";
 import { hasSocat, ptyPair } from "../../pty.ts";
 import { simulationSpec } from "../../rigs.ts";
 import { steadyKernel } from "../../wat-kernel.ts";
+import { answering, identityPacket } from "./device.ts";
 
-const NOTHING = new Uint8Array(0);
-
-/** A device that answers whatever it hears, until its cable is pulled at the end of the file's tests. */
-async function device(answer: (heard: Uint8Array) => Uint8Array) {
-  const { hostEnd, boardEnd } = await ptyPair();
-  const line = await SerialTransport.open(boardEnd);
-  const state = { path: hostEnd, heardBytes: 0 };
-  const loop = async () => {
-    for (let heard = NOTHING; ; state.heardBytes += heard.length)
-      heard = new Uint8Array(await line.exchange(heard.length > 0 ? answer(heard) : NOTHING, 1));
-  };
-  loop().catch((error) => expect(error).toBeInstanceOf(LinkLost));
-  return state;
-}
-
-const identity = (...words: number[]) =>
-  encodePacket({ kind: Packet.Identity, epoch: 0, sequence: 0, session: 0, offset: 0, payload: packWords(words) });
+const identity = (...words: number[]) => identityPacket(packWords(words));
 
 async function hello(path: string) {
   const transport = await SerialTransport.open(path);
@@ -101,7 +86,7 @@ describe.skipIf(!hasSocat)("a serial port, with socat", () => {
     ["newer", () => identity(MAGIC, 0x10002), /link version 2 .* this cellrig has 1 and 1. Update cellrig/],
     ["older", () => identity(MAGIC, 0x00001), /kernel ABI 0; .* Put this version's firmware/],
   ])("tells when the device is %s", async (_, answer, why) => {
-    await expect(hello((await device(answer)).path)).rejects.toThrow(why);
+    await expect(hello((await answering(answer)).path)).rejects.toThrow(why);
   });
 
   it.concurrent("carries every byte value, and is lost when it is unplugged while idle", async () => {
@@ -134,9 +119,9 @@ describe.skipIf(!hasSocat)("a serial port, with socat", () => {
   it.concurrent.skipIf(process.platform !== "linux")("is greeted by `boards` only if USB or named", async () => {
     const board = identity(MAGIC, 0x10001, 3, 5, 0x6f636970, 0, 0, 1, 2, ...Array(12).fill(0));
     const [usb, builtIn, named] = [
-      await device(() => board),
-      await device(() => board),
-      await device(() => identity(0, 0)),
+      await answering(() => board),
+      await answering(() => board),
+      await answering(() => identity(0, 0)),
     ];
     // serialport's list is whatever udevadm prints.
     const bin = scratch();
