@@ -34,19 +34,30 @@ async function freshClone() {
   return clone;
 }
 
+async function installGlobally(source: string, cwd: string, project: string) {
+  const prefix = awkwardFolder();
+  await shell(`npm install --global --prefix "${prefix}" ${source}`, cwd);
+  // For the library alone: Node does not look for imports among global packages.
+  mkdirSync(join(project, "node_modules"));
+  symlinkSync(join(prefix, "lib/node_modules/cellrig"), join(project, "node_modules/cellrig"));
+  return join(prefix, "bin/cellrig");
+}
+
+const gitUrl = async () => `git+${pathToFileURL(await freshClone())}`;
+
+/** Each gives the command's path. */
 const WAYS = {
   async "packed, then installed globally"(project: string) {
-    const [clone, prefix] = [await freshClone(), awkwardFolder()];
+    const clone = await freshClone();
     await shell("npm pack", clone);
-    await shell(`npm install --global --prefix "${prefix}" ./cellrig-${version}.tgz`, clone);
-    // For the library alone: Node does not look for imports among global packages.
-    mkdirSync(join(project, "node_modules"));
-    symlinkSync(join(prefix, "lib/node_modules/cellrig"), join(project, "node_modules/cellrig"));
-    return join(prefix, "bin/cellrig");
+    return installGlobally(`./cellrig-${version}.tgz`, clone, project);
   },
   async "installed in a project from a git URL"(project: string) {
-    await shell(`npm install git+${pathToFileURL(await freshClone())}`, project);
+    await shell(`npm install ${await gitUrl()}`, project);
     return join(project, "node_modules/.bin/cellrig");
+  },
+  async "installed globally from a git URL"(project: string) {
+    return installGlobally(await gitUrl(), project, project);
   },
 };
 
