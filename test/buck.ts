@@ -1,6 +1,5 @@
 // The buck rig for tests. Its cells are the paper's four, shrunk so that a run takes seconds.
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+
 import { Law } from "../assembly/balance/layout.ts";
 import { decodeReport, prepareBalancer, type Report, startBalancer } from "../host/experiments/balance/balancer.ts";
 import { Bench } from "../host/experiments/bench.ts";
@@ -10,8 +9,9 @@ import { loadCell } from "../host/experiments/load-cell.ts";
 import type { Cell } from "../host/formats/cell.ts";
 import { loadRig } from "../host/formats/rigs.ts";
 import { loadKernel } from "../host/toolchain/kernel.ts";
-import { scratch } from "./cli.ts";
-import { readRows } from "./rigs.ts";
+import { fileWith } from "./files.ts";
+import { newRun, tableRows } from "./rigs.ts";
+import { simOptions } from "./sim-options.ts";
 
 export function paperCells(count = 4, scale = 1): Cell[] {
   return Array.from({ length: count }, (_, index) => {
@@ -21,29 +21,12 @@ export function paperCells(count = 4, scale = 1): Cell[] {
 }
 
 export function cellFlags(cells: object[]): string[] {
-  return cells.flatMap((cell) => {
-    const path = join(scratch(), "cell.json");
-    writeFileSync(path, JSON.stringify({ format: 1, ...cell }));
-    return ["--cell", path];
-  });
+  return cells.flatMap((cell) => ["--cell", fileWith(JSON.stringify({ format: 1, ...cell }), "cell.json")]);
 }
 
 export async function buckOptions(socs: number[], changes: object = {}) {
-  return {
-    board: "sim",
-    rig: loadRig("buck", "buck"),
-    cells: paperCells(socs.length, 0.01),
-    kernel: await loadKernel("balance"),
-    socs,
-    seed: 1,
-    realtime: false,
-    injections: [],
-    clearFault: false,
-    out: join(scratch(), "run"),
-    signal: new AbortController().signal,
-    warn: () => {},
-    ...changes,
-  };
+  const given = { rig: loadRig("buck", "buck"), cells: paperCells(socs.length, 0.01), socs };
+  return simOptions(newRun(), { ...given, kernel: await loadKernel("balance"), ...changes }).options;
 }
 
 export const balanceRequest = (changes: object = {}): any => ({
@@ -53,10 +36,9 @@ export const balanceRequest = (changes: object = {}): any => ({
 });
 
 export const lastRows = (run: string, kind: string) =>
-  [1, 2, 3, 4].map((cell) => readRows(run, `cell-${cell}.${kind}.csv`).at(-1)!);
+  [1, 2, 3, 4].map((cell) => tableRows(run, `cell-${cell}.${kind}.csv`).at(-1)!);
 
-export const spread = (values: number[]) => Math.max(...values) - Math.min(...values);
-export const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export { mean, peakToPeak as spread } from "../host/common/numbers.ts";
 
 export interface Moment extends Report {
   socs: number[];

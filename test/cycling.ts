@@ -1,13 +1,14 @@
 // Cycling runs in this process, and what their truth files say.
-import { existsSync } from "node:fs";
+
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type CycleRequest, runCycle } from "../host/experiments/cycle/cycle.ts";
 import type { SetPointSource } from "../host/experiments/cycle/set-points.ts";
 import { readProtocol } from "../host/formats/protocol.ts";
 import { loadRig } from "../host/formats/rigs.ts";
 import { loadKernel } from "../host/toolchain/kernel.ts";
-import { scratch } from "./cli.ts";
-import { fullCell, readRows } from "./rigs.ts";
+import { fullCell, newRun, tableRows } from "./rigs.ts";
+import { simOptions } from "./sim-options.ts";
 
 const kernel = await loadKernel("cycler");
 
@@ -21,23 +22,7 @@ export function linearRig(changes: Record<string, object> = {}) {
 }
 
 export function benchOptions(changes: object = {}) {
-  const warnings: string[] = [];
-  const options = {
-    board: "sim",
-    rig: linearRig(),
-    cells: [fullCell()],
-    kernel,
-    socs: [0.8],
-    seed: 1,
-    realtime: false,
-    injections: [],
-    clearFault: false,
-    out: join(scratch(), "run"),
-    signal: new AbortController().signal,
-    warn: (message: string) => void warnings.push(message),
-    ...changes,
-  };
-  return { options, warnings };
+  return simOptions(newRun(), { rig: linearRig(), cells: [fullCell()], kernel, socs: [0.8], ...changes });
 }
 
 export async function cycle(given: string[] | SetPointSource, changes: object = {}, more: Partial<CycleRequest> = {}) {
@@ -49,7 +34,7 @@ export async function cycle(given: string[] | SetPointSource, changes: object = 
   const outcome = await runCycle(options, { program, ...more });
   const [log, truth] = ["bdf", "truth"]
     .map((kind) => join(outcome.run, `cell-1.${kind}.csv`))
-    .map((path): any[] => (existsSync(path) ? readRows(path) : []));
+    .map((path): any[] => (existsSync(path) ? tableRows(path) : []));
   return { ...outcome, warnings, log: log!, truth: truth! };
 }
 
@@ -58,6 +43,9 @@ export function trueMean_A(truth: any[], from_s: number, to_s: number) {
   const charge_Ah = (time_s: number) => truth.find((row) => Math.abs(row[T] - time_s) < 1e-3)["Net Capacity / Ah"];
   return (3600 * (charge_Ah(to_s) - charge_Ah(from_s))) / (to_s - from_s);
 }
+
+/** The calibration that a run used. */
+export const calibrationOf = (run: string) => JSON.parse(readFileSync(join(run, "run.json"), "utf8")).calibration;
 
 export const column = (rows: any[], label: string): number[] => rows.map((row) => row[label]);
 export const profileText = (currents_A: number[], row_s = 1) =>

@@ -1,17 +1,21 @@
 // Policies that try to break the governor, cells that differ from their files, and runs of the two on a board.
-import { mkdtempSync, readFileSync } from "node:fs";
+
+import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
+import { extent } from "../host/common/numbers.ts";
 import { runCycle } from "../host/experiments/cycle/cycle.ts";
 import { loadCell } from "../host/experiments/load-cell.ts";
 import { Actor, type Observed } from "../host/experiments/policy/actor.ts";
-import { LABEL } from "../host/formats/bdf.ts";
+import type { Column } from "../host/formats/bdf.ts";
 import { type Cell, defaultThermal } from "../host/formats/cell.ts";
 import type { Activation, Layer } from "../host/formats/network.ts";
 import { CHARGE_OBSERVATIONS, type ChargePolicy } from "../host/formats/policy.ts";
 import { loadRig } from "../host/formats/rigs.ts";
 import { variedCell } from "../host/learning/charge/varied-cell.ts";
 import { Random } from "../host/learning/random.ts";
+import { readColumns } from "../host/runs/read-columns.ts";
 import { loadKernel } from "../host/toolchain/kernel.ts";
+import { simOptions } from "./sim-options.ts";
 
 export function policyOf(layers: Layer[], changes: Partial<ChargePolicy> = {}): ChargePolicy {
   return {
@@ -53,6 +57,9 @@ const switchOn = (weights: number[], bias: number): Layer[] => [
 /** All if no current flows, and else nothing. */
 const chatter = (period_s: number) => policyOf(switchOn([0, -1, 0, 0, 0, 0], -0.99), { period_s });
 
+/** Asks for 2 A, whatever it sees. */
+export const STEADY = policyOf([{ activation: "tanh", weights: [[0, 0, 0, 0, 0, 0]], biases: [-Math.atanh(0.8)] }]);
+
 export const HOSTILE = {
   greedy: policyOf(switchOn([0, 0, 0, 0, 0, 0], 1)),
   flicker: chatter(0.2),
@@ -62,14 +69,7 @@ export const HOSTILE = {
   pump: policyOf(switchOn([0, 0, -1, 0, 0, 0], 0.45), { period_s: 45 }),
 };
 
-function columnsOf(path: string) {
-  const [head = "", ...lines] = readFileSync(path, "utf8").trimEnd().split("\n");
-  const rows = lines.map((line) => line.split(",").map(Number));
-  return (key: keyof typeof LABEL) => {
-    const at = head.split(",").indexOf(LABEL[key]);
-    return rows.map((row) => row[at] as number);
-  };
-}
+const columnsOf = (path: string) => (key: Column) => readColumns(path, key)[0];
 
 export const builtInCell = (name: string) => loadCell(name, 0.5, console.error);
 
@@ -94,31 +94,22 @@ export async function charge(scratch: string, trial: Trial) {
   const rig = loadRig("linear", "linear");
   Object.assign(rig.simulation, { ambient_degC, truth_period_s });
   if (trial.bath === false) rig.reference.bath_degC = undefined;
-  const warnings: string[] = [];
-  const outcome = await runCycle(
-    {
-      board: trial.board ?? "sim",
-      rig,
-      cells: [cell],
-      trueCells: [trial.trueCell ?? cell],
-      kernel: await loadKernel("policy"),
-      socs: [trial.soc ?? 0.002],
-      seed: trial.seed ?? 1,
-      realtime: false,
-      injections: [],
-      clearFault: false,
-      out: join(mkdtempSync(join(scratch, "policy-")), "run"),
-      signal: new AbortController().signal,
-      warn: (message) => void warnings.push(message),
-    },
-    {
-      program: { name: "trial", policy, governed: trial.governed ?? true },
-      until_soc: trial.until_soc ?? 0.8,
-      duration_s: trial.duration_s ?? 3600,
-    },
-  );
+  const { options, warnings } = simOptions(join(mkdtempSync(join(scratch, "policy-")), "run"), {
+    board: trial.board ?? "sim",
+    rig,
+    cells: [cell],
+    trueCells: [trial.trueCell ?? cell],
+    kernel: await loadKernel("policy"),
+    socs: [trial.soc ?? 0.002],
+    seed: trial.seed ?? 1,
+  });
+  const outcome = await runCycle(options, {
+    program: { name: "trial", policy, governed: trial.governed ?? true },
+    until_soc: trial.until_soc ?? 0.8,
+    duration_s: trial.duration_s ?? 3600,
+  });
   const truth = columnsOf(join(outcome.run, "cell-1.truth.csv"));
-  const peak = (key: keyof typeof LABEL) => truth(key).reduce((most, value) => Math.max(most, value), -Infinity);
+  const peak = (key: Column) => extent(truth(key))[1];
   const peaks = { A: peak("current_A"), V: peak("highest_V"), degC: peak("surface_degC") };
   return { ...outcome, warnings, truth, peaks, actions: columnsOf(join(outcome.run, "policy.csv")) };
 }

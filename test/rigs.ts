@@ -1,13 +1,19 @@
 // Simulated rigs and cells for tests, and closed forms that share no code with the product.
+
 import { spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { rms } from "../host/common/numbers.ts";
 import { defaultLimits, defaultThermal } from "../host/formats/cell.ts";
 import { loadRig } from "../host/formats/rigs.ts";
 import { loadKernel } from "../host/toolchain/kernel.ts";
 import { scratch } from "./cli.ts";
+import { fileWith } from "./files.ts";
 
 export const hasProgram = (name: string) => !spawnSync(name, ["--version"], { input: "" }).error;
+
+/** A run folder that does not exist yet. */
+export const newRun = () => join(scratch(), "run");
 
 export const EXAMPLE = {
   name: "example",
@@ -22,11 +28,8 @@ export const EXAMPLE = {
 };
 type Circuit = typeof EXAMPLE;
 
-export function cellFile(changes: object = {}) {
-  const path = join(scratch(), "cell.json");
-  writeFileSync(path, JSON.stringify({ format: 1, ...EXAMPLE, ...changes }));
-  return path;
-}
+export const cellFile = (changes: object = {}) =>
+  fileWith(JSON.stringify({ format: 1, ...EXAMPLE, ...changes }), "cell.json");
 
 export function fullCell(changes: Partial<Circuit> = {}) {
   const cell = { ...EXAMPLE, ...changes };
@@ -59,7 +62,7 @@ export function closedForm(changes: Partial<Circuit>, frequency_Hz: number, slop
   return [re, im];
 }
 
-export const rms = (values: number[]) => Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);
+export { rms };
 
 export function score(points: any[], truth: (frequency_Hz: number) => number[]) {
   const errors = points.map(({ frequency_Hz, re_ohm, im_ohm, sigma_ohm }) => {
@@ -71,8 +74,11 @@ export function score(points: any[], truth: (frequency_Hz: number) => number[]) 
   return { rms: rms(relative), worst: Math.max(...relative), sigmas: rms(errors.map(([, each]) => each)) };
 }
 
-/** A CSV file of a run as one object a row, keyed by heading. */
-export function readRows(...path: string[]): Record<string, number>[] {
+/**
+ * A CSV file of a run as one object a row, keyed by heading. Unlike the product's reader it forgives nothing, and so
+ * holds the files to the headings and the form that users are promised.
+ */
+export function tableRows(...path: string[]): Record<string, number>[] {
   const [head, ...lines] = readFileSync(join(...path), "utf8")
     .trimEnd()
     .split("\n");

@@ -14,10 +14,11 @@ const pathOf = (id: string): string => homePath("faults", `${id}.json`);
 
 /** A person must look at the rig before it is energised again. */
 export class Latched extends BoardError {
-  constructor(readonly fault: NamedFault) {
-    super(
-      `The board has a latched fault (${fault.name}). ${fault.message} Check the rig and the cell, then run again with --clear-fault.`,
-    );
+  constructor(
+    readonly fault: NamedFault,
+    message = `The board has a latched fault (${fault.name}). ${fault.message} Check the rig and the cell, then run again with --clear-fault.`,
+  ) {
+    super(message);
   }
 }
 

@@ -1,8 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { mean } from "../../host/common/numbers.ts";
 import { runBalance } from "../../host/experiments/balance/balance.ts";
 import { loadRig } from "../../host/formats/rigs.ts";
-import { balanceRequest, buckOptions, lastRows, mean } from "../buck.ts";
-import { hasProgram, readRows } from "../rigs.ts";
+import { balanceRequest, buckOptions, lastRows } from "../buck.ts";
+import { hasProgram, tableRows } from "../rigs.ts";
 
 const SOCS = [0.9, 0.89, 0.88, 0.87];
 const on = (board: string, changes: object = {}, socs = SOCS) =>
@@ -21,7 +22,7 @@ describe.skipIf(!hasProgram("arm-none-eabi-gcc"))(
       const [a, b] = [pico!, sim!].map(({ run }) => ({
         socs: lastRows(run, "truth").map((row) => row["SOC / 1"]!),
         load_W: mean(
-          readRows(run, "load.truth.csv")
+          tableRows(run, "load.truth.csv")
             .slice(2, 19)
             .map((row) => row["Power / W"]!),
         ),
@@ -41,7 +42,7 @@ describe.skipIf(!hasProgram("arm-none-eabi-gcc"))(
       const { fault, run } = await runBalance(options, balanceRequest({ duration_s: 1 }));
       expect(fault?.name).toBe("over-current");
       expect(fault!.safe_at_s).toBeLessThan(0.207);
-      expect(readRows(run, "load.truth.csv").at(-1)!["Voltage / V"]).toBeLessThan(1e-3);
+      expect(tableRows(run, "load.truth.csv").at(-1)!["Voltage / V"]).toBeLessThan(1e-3);
     });
 
     it("refuses a fifth branch", async () => {

@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Law } from "../../assembly/balance/layout.ts";
 import { InputError } from "../../host/common/errors.ts";
+import { mean, peakToPeak } from "../../host/common/numbers.ts";
 import { runBalance } from "../../host/experiments/balance/balance.ts";
 import { characterize } from "../../host/experiments/balance/characterize.ts";
 import { runVoltageSteps } from "../../host/experiments/balance/voltage-steps.ts";
@@ -10,9 +11,9 @@ import { runBuckCalibration } from "../../host/experiments/buck/calibrate.ts";
 import { runKernel } from "../../host/experiments/kernel-run/run.ts";
 import { ocvAt, readCell } from "../../host/formats/cell.ts";
 import { loadLaw } from "../../host/toolchain/law.ts";
-import { balanceRequest, buckOptions, cellFlags, lastRows, mean, paperCells, spread } from "../buck.ts";
+import { balanceRequest, buckOptions, cellFlags, lastRows, paperCells } from "../buck.ts";
 import { cellrig, scratch } from "../cli.ts";
-import { readRows } from "../rigs.ts";
+import { tableRows } from "../rigs.ts";
 
 const SOCS = [0.9, 0.8, 0.7, 0.6];
 
@@ -26,18 +27,18 @@ describe("cellrig balance", () => {
     const run = join(cwd, "run");
     const [truth, logged] = [lastRows(run, "truth"), lastRows(run, "bdf")];
     const socs = truth.map((row) => row["SOC / 1"]!);
-    expect(spread(socs)).toBeLessThan(0.03);
+    expect(peakToPeak(socs)).toBeLessThan(0.03);
     expect(Math.abs(mean(socs) - 0.45)).toBeLessThan(0.01);
     for (const cell of socs.keys()) {
       expect(Math.abs(json.soc[cell] - socs[cell]!)).toBeLessThan(0.02);
       expect(logged[cell]!["Net Capacity / Ah"]! / truth[cell]!["Net Capacity / Ah"]!).toBeCloseTo(1, 2);
     }
-    const powers_W = readRows(run, "load.truth.csv").slice(3, -3);
+    const powers_W = tableRows(run, "load.truth.csv").slice(3, -3);
     expect(Math.max(...powers_W.map((row) => Math.abs(row["Power / W"]! / 4.5 - 1)))).toBeLessThan(0.02);
     const page = readFileSync(join(run, "report.html"), "utf8");
     for (const text of ["Spread of SOC", "Power by branch", "Estimated less true SOC", "Simulated"])
       expect(page).toContain(text);
-    expect(Number(/Final spread, true<\/dt><dd>([\d.]+)/.exec(page)?.[1])).toBeCloseTo(100 * spread(socs), 1);
+    expect(Number(/Final spread, true<\/dt><dd>([\d.]+)/.exec(page)?.[1])).toBeCloseTo(100 * peakToPeak(socs), 1);
   });
 
   it("gives the same bytes for the same seed, and keeps to --duration", async () => {
@@ -58,7 +59,7 @@ describe("cellrig balance", () => {
       calibrationFile: undefined,
     });
     expect(steps.map(({ voltage_V }) => voltage_V)).toEqual(levels_V);
-    const truth = readRows(run, "load.truth.csv");
+    const truth = tableRows(run, "load.truth.csv");
     for (const [index, { voltage_V, at_s, settle_s }] of steps.entries()) {
       const rows = truth.filter((row) => row["Test Time / s"]! > at_s && row["Test Time / s"]! < at_s + 0.09);
       const errors_V = rows.map((row) => row["Voltage / V"]! - voltage_V);
@@ -94,7 +95,7 @@ describe("cellrig balance", () => {
   it("lets `run` drive the balance kernel by its parameters", async () => {
     const parameters = { load_mW: 2000n };
     const { run } = await runKernel(await buckOptions(SOCS), { duration_s: 1, parameters, onProgress: () => {} });
-    expect(readRows(run, "load.truth.csv")[8]!["Power / W"]).toBeCloseTo(2, 1);
+    expect(tableRows(run, "load.truth.csv")[8]!["Power / W"]).toBeCloseTo(2, 1);
   });
 });
 
@@ -186,7 +187,7 @@ it("calibrates every channel to within the reference's tolerance, and uses what 
   const { run } = await runBalance(even, balanceRequest({ duration_s: 2 }));
   expect(JSON.parse(readFileSync(join(run, "run.json"), "utf8")).calibration).toEqual(calibration);
   for (const cell of [1, 2, 3, 4]) {
-    const [read, real] = ["bdf", "truth"].map((kind) => readRows(run, `cell-${cell}.${kind}.csv`).slice(5, 18));
+    const [read, real] = ["bdf", "truth"].map((kind) => tableRows(run, `cell-${cell}.${kind}.csv`).slice(5, 18));
     const ratio = (label: string) => mean(read!.map((row) => row[label]!)) / mean(real!.map((row) => row[label]!));
     expect(Math.abs(ratio("Voltage / V") - 1)).toBeLessThan(0.0007);
     expect(Math.abs(ratio("Current / A") - 1)).toBeLessThan(0.002);

@@ -1,32 +1,19 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { shellWords } from "../../host/cli/output/shell-words.ts";
-import { LABEL } from "../../host/formats/bdf.ts";
+import { readRecords } from "../../host/runs/read-columns.ts";
 import { cellrig, scratch, start } from "../cli.ts";
 import { fileWith } from "../files.ts";
+import { hasProgram, newRun } from "../rigs.ts";
 
-const hasPython = spawnSync("python3", ["--version"]).status === 0;
 const example = (name: string) => resolve("examples/cycling", name);
 const script = (text: string) => shellWords(["sh", fileWith(text, "c.sh")]);
 
-function rowsOf(path: string) {
-  const [labels = [], ...rows] = readFileSync(path, "utf8")
-    .trim()
-    .split("\n")
-    .map((line) => line.split(","));
-  const at = (row: string[], key: keyof typeof LABEL) => Number(row[labels.indexOf(LABEL[key])]);
-  return rows.map((row) => ({
-    time_s: at(row, "time_s"),
-    current_A: at(row, "current_A"),
-    net_Ah: at(row, "net_Ah"),
-    soc: at(row, "soc"),
-  }));
-}
+const rowsOf = (path: string) => readRecords(path, ["time_s", "current_A", "net_Ah"], ["soc"]);
 
 async function run(controller: string, ...args: string[]) {
-  const out = join(scratch(), "run");
+  const out = newRun();
   const result = await cellrig(["cycle", "--json", "--out", out, "--controller", controller, ...args]);
   expect(result.json, result.stderr).toBeDefined();
   return { ...result, rows: rowsOf(join(out, "cell-1.bdf.csv")), truth: rowsOf(join(out, "cell-1.truth.csv")) };
@@ -138,7 +125,7 @@ test("the TypeScript example charges to its SOC", async () => {
   expect(truth.at(-1)?.soc).toBeCloseTo(0.8, 2);
 });
 
-describe.skipIf(!hasPython)("with python3", () => {
+describe.skipIf(!hasProgram("python3"))("with python3", () => {
   test("the Python example draws 5 W for five minutes", async () => {
     const { json } = await run(shellWords(["python3", example("constant_power.py")]));
     expect(json.steps).toMatchObject([{ duration_s: expect.closeTo(300, 1), energy_Wh: expect.closeTo(-5 / 12, 3) }]);

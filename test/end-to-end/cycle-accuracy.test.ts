@@ -1,12 +1,27 @@
 // Cycling runs, scored by the truth file and by closed forms.
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { mean, rms } from "../../host/common/numbers.ts";
 import { runLinearCalibration } from "../../host/experiments/linear/calibrate.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
-import { benchOptions, column, cycle, I, linearRig, profileText, STEP, T, trueMean_A, V } from "../cycling.ts";
+import {
+  benchOptions,
+  calibrationOf,
+  column,
+  cycle,
+  I,
+  linearRig,
+  profileText,
+  STEP,
+  T,
+  trueMean_A,
+  V,
+} from "../cycling.ts";
 import { fileWith } from "../files.ts";
-import { fullCell, readRows, rms } from "../rigs.ts";
+import { eventsOf } from "../lab-folders.ts";
+import { fullCell, tableRows } from "../rigs.ts";
 import { hasSharedData, sharedData } from "../shared-data.ts";
 
 const errors_A = (truth: any[], currents_A: number[]) =>
@@ -46,7 +61,7 @@ describe("the current", () => {
     const currents_A = Array.from({ length: 3000 }, (_, row) => -2 + Math.sin(row / 40) + (row % 3) / 10);
     const { truth, warnings, board_time_s } = await cycle([run(currents_A, 0.001)]);
     expect([board_time_s, warnings]).toEqual([3, []]);
-    expect(trueMean_A(truth, 0, 3)).toBeCloseTo(currents_A.reduce((sum, each) => sum + each) / 3000, 2);
+    expect(trueMean_A(truth, 0, 3)).toBeCloseTo(mean(currents_A), 2);
   });
 });
 
@@ -126,7 +141,8 @@ describe("a protocol", () => {
       ...["Repeat 40 times:", "Discharge at 1 A for 0.05 s or until 3 V", "Rest for 0.02 s", "End"],
       ...[early, early, run([1, 2], 0.5), "Rest for 1 s"],
     ]);
-    expect(warnings).toEqual([]);
+    // The first profile leaves the second nothing to do.
+    expect(warnings).toEqual([expect.stringMatching(/^Step 82, .* ended at once: at 3.8\d+ V/)]);
     expect(column(steps.slice(0, 80), "duration_s")).toEqual(Array(40).fill([0.05, 0.02]).flat());
     expect(column(steps.slice(80), "ended_by")).toEqual(["voltage", "voltage", "time", "time"]);
     expect(3600 * steps[82]!.charge_Ah).toBeCloseTo(1.5, 1);
@@ -170,11 +186,13 @@ describe("calibration", () => {
       expect(r_squared).toBeGreaterThan(0.9999);
       expect(Math.max(-dnl_low_steps, dnl_high_steps)).toSatisfy((dnl: number) => dnl > 0.1 && dnl < 0.43);
     }
-    expect([readRows(folder, "charger.csv").length, warnings]).toEqual([charger.points, []]);
+    expect([tableRows(folder, "charger.csv").length, warnings]).toEqual([charger.points, []]);
+
+    expect(eventsOf(folder).find(({ detail }) => detail?.calibration)?.detail).toEqual({ calibration });
 
     // Uncorrected, this drift would cost tens of milliamperes once the board is warm.
     const { truth, run: next } = await cycle(["Discharge at 3 A for 3 min"], { rig, seed: 11 });
-    expect(JSON.parse(readFileSync(join(next, "run.json"), "utf8")).calibration).toEqual(calibration);
+    expect(calibrationOf(next)).toEqual(calibration);
     expect(
       3 * Math.abs(calibration!.discharger.drift_per_K) * (truth.at(-1)["Board Temperature / degC"] - 25),
     ).toBeGreaterThan(0.015);

@@ -1,7 +1,5 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { column, cycle, I, linearRig, profileText, T } from "../cycling.ts";
+import { calibrationOf, column, cycle, I, linearRig, profileText, T } from "../cycling.ts";
 import { fileWith } from "../files.ts";
 import { hasProgram } from "../rigs.ts";
 
@@ -33,8 +31,7 @@ describe.skipIf(!hasProgram("arm-none-eabi-gcc"))("the cycler on an emulated Pic
       expect(Math.abs(pico!.log.at(-1)[label] + 7)).toBeLessThan(1);
     const board = "Board Temperature / degC";
     expect(Math.abs(pico!.log.at(-1)[board] - sim!.log.at(-1)[board])).toBeLessThan(0.3);
-    const { calibration } = JSON.parse(readFileSync(join(pico!.run, "run.json"), "utf8"));
-    calibrationFile = fileWith(JSON.stringify(calibration), "calibration.json");
+    calibrationFile = fileWith(JSON.stringify(calibrationOf(pico!.run)), "calibration.json");
   });
 
   it.each([

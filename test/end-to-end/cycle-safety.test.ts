@@ -11,7 +11,7 @@ import { cellrig, start } from "../cli.ts";
 import { benchOptions, column, cycle, I, linearRig, STEP, T } from "../cycling.ts";
 import { fileWith } from "../files.ts";
 import { emulated, eventually, hasSocat } from "../pty.ts";
-import { fullCell, readRows } from "../rigs.ts";
+import { fullCell, tableRows } from "../rigs.ts";
 import { watKernel } from "../wat-kernel.ts";
 
 function expectSafe({ status, fault, truth, log, steps }: Awaited<ReturnType<typeof cycle>>, name: string) {
@@ -115,7 +115,7 @@ describe.concurrent("the commands", () => {
     expect([status, json.status, json.board_time_s]).toEqual([0, "complete", 6]);
     expect(json.steps[2]).toMatchObject({ step: 3, cycle: 2, start_s: 3, duration_s: 2, ended_by: "time" });
     expect(json.steps[2].charge_Ah).toBeCloseTo(-5.8 / 3600, 5);
-    const log = readRows(cwd, json.run, "cell-1.bdf.csv");
+    const log = tableRows(cwd, json.run, "cell-1.bdf.csv");
     expect([column(log, STEP), "Unix Time / s" in log[0]!]).toEqual([[1, 1, 1, 2, 3, 3, 4], false]);
     expect(readFileSync(join(cwd, json.run, "steps.csv"), "utf8")).toMatch(
       /\n4,2,5,1,0,0,0,0,[\d.]+,0,time,Rest for 1 second\n$/,
@@ -129,7 +129,7 @@ describe.concurrent("the commands", () => {
     const { status, json, cwd } = await done;
     expect([status, json.steps[0].ended_by]).toEqual([130, "interrupt"]);
     expect((3600 * json.steps[0].charge_Ah) / json.steps[0].duration_s).toBeCloseTo(1, 1);
-    expect(readRows(cwd, json.run, "cell-1.truth.csv").at(-1)![I]).toBe(0);
+    expect(tableRows(cwd, json.run, "cell-1.truth.csv").at(-1)![I]).toBe(0);
   });
 
   it("never let a kernel charge and discharge together", async () => {
@@ -139,7 +139,7 @@ describe.concurrent("the commands", () => {
     const args = ["run", "--rig", "linear", "--duration", "1s", "--json", "--kernel", fileWith(both, "both.wasm")];
     const { status, json, cwd } = await cellrig(args);
     expect([status, json.fault.name]).toEqual([3, "opposed-outputs"]);
-    expect(readRows(cwd, json.run, "cell-1.truth.csv").at(-1)!["Net Capacity / Ah"]).toBe(0);
+    expect(tableRows(cwd, json.run, "cell-1.truth.csv").at(-1)!["Net Capacity / Ah"]).toBe(0);
   });
 
   it.skipIf(!hasSocat)("cycle through a serial port, with the wall clock's time in the log", async () => {
@@ -154,7 +154,7 @@ describe.concurrent("the commands", () => {
       "--json",
     ]);
     expect([status, json.simulated]).toEqual([0, true]);
-    const last = readRows(cwd, json.run, "cell-1.bdf.csv").at(-1)!;
+    const last = tableRows(cwd, json.run, "cell-1.bdf.csv").at(-1)!;
     expect(last[I]).toBeCloseTo(-2, 1);
     expect(last["Unix Time / s"]).toSatisfy((time_s: number) => time_s > before_s && time_s < Date.now() / 1000);
   });

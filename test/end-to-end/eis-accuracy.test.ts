@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { cellrig, scratch } from "../cli.ts";
-import { cellFile, closedForm, readRows, score } from "../rigs.ts";
+import { cellFile, closedForm, score, tableRows } from "../rigs.ts";
 import { hasSharedData, sharedData } from "../shared-data.ts";
 
 const SMALL = {
@@ -38,13 +38,13 @@ describe("the default sweep against the closed form", () => {
     expect(json.board_time_s).toBeLessThan(300);
 
     const folder = join(cwd, json.run);
-    const [rows, truth] = ["bdf", "truth"].map((kind) => readRows(folder, `cell-1.${kind}.csv`)) as [any[], any[]];
+    const [rows, truth] = ["bdf", "truth"].map((kind) => tableRows(folder, `cell-1.${kind}.csv`)) as [any[], any[]];
     const gaps_s = rows.slice(1).map((row, index) => row["Test Time / s"] - rows[index]["Test Time / s"]);
     expect(Math.min(...gaps_s)).toBeGreaterThan(0);
     expect(Math.max(...gaps_s)).toBeLessThan(0.11);
     expect(rows[10]["Current / A"]).toBeCloseTo(-1.68, 2);
     expect(rows.at(-1)["Net Capacity / Ah"] / truth.at(-1)["Net Capacity / Ah"]).toBeCloseTo(1, 1.7);
-    expect(readRows(folder, "cell-1.spectrum.csv").map((row) => row["Frequency / Hz"])).toEqual(
+    expect(tableRows(folder, "cell-1.spectrum.csv").map((row) => row["Frequency / Hz"])).toEqual(
       points.map((point: any) => point.frequency_Hz),
     );
     expect(JSON.parse(readFileSync(join(folder, "run.json"), "utf8"))).toMatchObject({

@@ -4,20 +4,20 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { CELLRIG, cellrig, scratch, start } from "../cli.ts";
-import { cellFile, readRows } from "../rigs.ts";
+import { cellFile, newRun, tableRows } from "../rigs.ts";
 
 const TIME = "Test Time / s";
 
 /** By the simulator's own account. */
 function lastCurrentAt_s(folder: string) {
-  const truth = readRows(folder, "cell-1.truth.csv");
+  const truth = tableRows(folder, "cell-1.truth.csv");
   expect(truth.at(-1)!["Current / A"]).toBe(0);
   return truth.findLast((row) => row["Current / A"] !== 0)![TIME]!;
 }
 
 async function untilPoints(folder: string, count: number) {
   const spectrum = join(folder, "cell-1.spectrum.csv");
-  while (!existsSync(spectrum) || readRows(spectrum).length < count) await sleep(20);
+  while (!existsSync(spectrum) || tableRows(spectrum).length < count) await sleep(20);
 }
 
 describe("an injected fault", () => {
@@ -46,30 +46,30 @@ describe("an injected fault", () => {
     expect(json.fault.safe_at_s - 7.013).toBeLessThanOrEqual(within_s);
     expect(json.fault.safe_at_s - json.fault.at_s).toBeLessThanOrEqual((3 * json.board_time_s) / json.timing.frames);
     expect(json.spectra[0].points.length).toBeGreaterThan(0);
-    expect(readRows(folder, "cell-1.bdf.csv").at(-1)![TIME]).toBeGreaterThan(json.fault.safe_at_s);
+    expect(tableRows(folder, "cell-1.bdf.csv").at(-1)![TIME]).toBeGreaterThan(json.fault.safe_at_s);
     expect(readFileSync(join(folder, "report.html"), "utf8")).toContain(name);
   });
 });
 
 it("leaves the rig safe and keeps the finished points on Ctrl-C", async () => {
-  const out = join(scratch(), "run");
+  const out = newRun();
   const { child, done } = start(["eis", "--from", "10mHz", "--out", out, "--json"]);
   await untilPoints(out, 2);
   child.kill("SIGINT");
   const { status, json } = await done;
   expect([status, json.status, json.fault]).toEqual([130, "interrupted", null]);
-  expect(json.spectra[0].points.length).toBe(readRows(out, "cell-1.spectrum.csv").length);
+  expect(json.spectra[0].points.length).toBe(tableRows(out, "cell-1.spectrum.csv").length);
   expect(lastCurrentAt_s(out)).toBeLessThan(json.board_time_s);
   expect(existsSync(join(out, "report.html"))).toBe(true);
 });
 
 it("has lost under a second after SIGKILL, and the folder opens", async () => {
-  const out = join(scratch(), "run");
+  const out = newRun();
   const { child, done } = start(["eis", "--from", "10mHz", "--out", out]);
   await untilPoints(out, 2);
   child.kill("SIGKILL");
   await done;
-  const [cell_s, truth_s] = ["bdf", "truth"].map((kind) => readRows(out, `cell-1.${kind}.csv`).at(-1)![TIME]!);
+  const [cell_s, truth_s] = ["bdf", "truth"].map((kind) => tableRows(out, `cell-1.${kind}.csv`).at(-1)![TIME]!);
   expect(truth_s! - cell_s!).toBeLessThan(1);
   expect((await cellrig(["report", out])).status).toBe(0);
 });
@@ -85,7 +85,7 @@ it("stops the rig when the disk is full, and the folder opens", async () => {
   });
   const { fault } = JSON.parse(stdout);
   expect([status, fault.name]).toEqual([3, "storage"]);
-  expect(fault.safe_at_s - readRows(cwd, "run", "cell-1.bdf.csv").at(-1)![TIME]!).toBeLessThan(1);
+  expect(fault.safe_at_s - tableRows(cwd, "run", "cell-1.bdf.csv").at(-1)![TIME]!).toBeLessThan(1);
   expect((await cellrig(["report", join(cwd, "run")])).status).toBe(0);
 });
 
@@ -106,7 +106,7 @@ describe("a cell that would run out", () => {
     expect([status, json.fault, json.stopped_early]).toEqual([0, null, expect.stringContaining(why)]);
     expect(stderr).toContain("too little charge");
     expect(json.spectra[0].points.length).toBeGreaterThan(1);
-    expect(readRows(cwd, json.run, "cell-1.truth.csv").at(-1)!["SOC / 1"]).toBeGreaterThan(0);
+    expect(tableRows(cwd, json.run, "cell-1.truth.csv").at(-1)!["SOC / 1"]).toBeGreaterThan(0);
   });
 });
 
@@ -132,7 +132,7 @@ describe("a request that cannot be met is refused, with nothing written", () => 
   });
 
   it("a folder that holds something", async () => {
-    const out = join(scratch(), "run");
+    const out = newRun();
     mkdirSync(out);
     writeFileSync(join(out, "notes.txt"), "mine");
     expect((await cellrig(["eis", "--out", out])).status).toBe(2);

@@ -1,4 +1,5 @@
 // A user's kernel from source to run. All that needs the compiler is in this one file, which loads it once.
+
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import iconv from "iconv-lite";
@@ -11,18 +12,14 @@ import { newProject } from "../../host/toolchain/new-project.ts";
 import { runUnitTests } from "../../host/toolchain/unit-tests.ts";
 import { cellrig, scratch } from "../cli.ts";
 import { fileWith } from "../files.ts";
-import { fullCell, readRows, simulationSpec } from "../rigs.ts";
+import { fullCell, newRun, simulationSpec, tableRows } from "../rigs.ts";
+import { simOptions } from "../sim-options.ts";
 
 const IMPORTS = 'import { input, propose, publishRows, RigParameters, rowOf, Static } from "cellrig";\n';
 const compile = (source: string) => loadKernel(fileWith(IMPORTS + source, "mine.ts"));
 
 async function runOnSim(kernel: Kernel, duration_s: number, changes = {}, parameters = {}) {
-  const warnings: string[] = [];
-  const options = {
-    ...(await simulationSpec({ kernel, ...changes })),
-    ...{ board: "sim", realtime: false, clearFault: false, out: join(scratch(), "run") },
-    ...{ signal: new AbortController().signal, warn: (message: string) => warnings.push(message) },
-  };
+  const { options, warnings } = simOptions(newRun(), await simulationSpec({ kernel, ...changes }));
   return { ...(await runKernel(options, { duration_s, parameters, onProgress: () => {} })), warnings };
 }
 
@@ -45,7 +42,7 @@ describe("a kernel that misbehaves ends safe on sim", () => {
     expect(fault).toMatchObject({ name, message: expect.stringMatching(why) });
     // In the very frame: the 1000th, of 15 µs each.
     expect(fault!.safe_at_s).toBeCloseTo(1000 * 15e-6, 7);
-    const currents = readRows(run, "cell-1.truth.csv").map((row) => row["Current / A"]!);
+    const currents = tableRows(run, "cell-1.truth.csv").map((row) => row["Current / A"]!);
     expect(Math.min(...currents)).toBeLessThan(-0.4);
     expect(currents.at(-1)).toBeCloseTo(0, 3);
   });
@@ -92,7 +89,7 @@ describe("cellrig run", () => {
     const { run, telemetry, telemetry_skipped } = await runOnSim(kernel, 0.25, twoCells, { every: 1000 });
     // 0.25 s is 12500 frames of 20 µs.
     expect(telemetry).toMatchObject({ big: `${2n ** 64n - 1n}`, cycles: 4000, per_s: 50000, most: 2960, step: 12000 });
-    const [first, second] = [1, 2].map((cell) => readRows(run, `cell-${cell}.truth.csv`)[2]!);
+    const [first, second] = [1, 2].map((cell) => tableRows(run, `cell-${cell}.truth.csv`)[2]!);
     const ratio = (name: string, truth: number) => Number(telemetry[name]) / 1000 / truth;
     expect(ratio("current_mA", first!["Current / A"]!)).toBeCloseTo(1, 1);
     expect(ratio("mdegC", first!["Surface Temperature / degC"]!)).toBeCloseTo(1, 1);
@@ -102,12 +99,12 @@ describe("cellrig run", () => {
     expect(lines[0]).toBe("Test Time / s,big,current_mA,mdegC,cycles,per_s,most,step,mV[0]");
     expect(lines[1]).toMatch(/^0\.02,18446744073709551615,/);
     expect([lines.length - 2, telemetry_skipped]).toEqual([12, 0]);
-    expect(readRows(run, "telemetry-more.csv").map((row) => row["mV[1]"]! > 3000)).toEqual(Array(7).fill(true));
+    expect(tableRows(run, "telemetry-more.csv").map((row) => row["mV[1]"]! > 3000)).toEqual(Array(7).fill(true));
 
     // Published in every frame: each record is either logged or counted.
     const flood = await runOnSim(kernel, 0.1, {}, { every: 1 });
     expect(flood.warnings).toEqual([expect.stringContaining("Publish less often")]);
-    expect(readRows(flood.run, "telemetry.csv").length + flood.telemetry_skipped).toBe(flood.telemetry.step);
+    expect(tableRows(flood.run, "telemetry.csv").length + flood.telemetry_skipped).toBe(flood.telemetry.step);
     await expect(async () => runOnSim(kernel, 1, {}, { evry: 1 })).rejects.toThrow(/Did you mean every\?/);
   });
 });

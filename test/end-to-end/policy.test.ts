@@ -22,7 +22,7 @@ import {
   policyOf,
   randomLayers,
 } from "../policies.ts";
-import { hasProgram, readRows } from "../rigs.ts";
+import { hasProgram, newRun, tableRows } from "../rigs.ts";
 
 const folder = scratch();
 const cells = hardCells();
@@ -94,7 +94,7 @@ describe("cycle --policy", () => {
     expect([status, json.steps[0].ended_by]).toEqual([0, "soc"]);
     expect(json.end_soc).toBeCloseTo(0.8, 4);
     expect(json.policy).toMatchObject({ limits: { max_charge_A: 2.9, max_V: 4.2 }, governor: { interventions: 0 } });
-    const rows = readRows(cwd, json.run, "policy.csv");
+    const rows = tableRows(cwd, json.run, "policy.csv");
     expect(rows).toHaveLength(json.policy.actions);
     for (const row of rows.slice(1)) {
       expect(row["Asked Current / A"]).toBeCloseTo(6 - row["Voltage / V"]!, 4);
@@ -106,7 +106,7 @@ describe("cycle --policy", () => {
 
   it("starts a built-in policy's own cell from empty, and carries on after a stop", async () => {
     const stop = new AbortController();
-    const out = join(scratch(), "run");
+    const out = newRun();
     const watch = setInterval(() => existsSync(join(out, "policy.csv")) && stop.abort(), 1);
     const first = await cycle({ policy: "fast-charge", untilSoc: 0.35, out, signal: stop.signal }).finally(() =>
       clearInterval(watch),
@@ -115,8 +115,8 @@ describe("cycle --policy", () => {
     expect(first.start_soc).toBeLessThan(0.01);
     const whole = await resumeCycle(out, { signal: new AbortController().signal, warn() {} });
     expect([whole.status, whole.steps.at(-1)?.ended_by]).toEqual(["complete", "soc"]);
-    expect(readRows(out, "policy.csv")).toHaveLength(whole.policy!.actions);
-    const truth = readRows(out, "cell-1.truth.csv");
+    expect(tableRows(out, "policy.csv")).toHaveLength(whole.policy!.actions);
+    const truth = tableRows(out, "cell-1.truth.csv");
     expect(truth.at(-1)!["SOC / 1"]).toBeCloseTo(0.35, 2);
     expect(Math.max(...truth.map((row) => row["Surface Temperature / degC"]!))).toBeLessThan(35);
   });
@@ -129,7 +129,7 @@ describe("cycle --policy", () => {
     [{ policy: undefined, steps: ["Rest for 1 s"], governor: false }, /applies to a policy/],
     [{ policy: saved(policyText(policyOf(randomLayers(1, [90, 90], "relu"))), "big.json") }, /8911 weights/],
   ])("refuses %j", (options, message) =>
-    expect(cycle({ policy: "fast-charge", out: join(scratch(), "run"), ...options })).rejects.toThrow(message),
+    expect(cycle({ policy: "fast-charge", out: newRun(), ...options })).rejects.toThrow(message),
   );
 
   it("keeps the governor on a port", () =>

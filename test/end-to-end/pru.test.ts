@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { hasPruTools } from "../boards/simulated-pru.ts";
 import { cellrig, newHome, scratch } from "../cli.ts";
-import { cellFile, closedForm, hasProgram, readRows, score } from "../rigs.ts";
+import { cellFile, closedForm, hasProgram, score, tableRows } from "../rigs.ts";
 import { steadyKernel, watKernel } from "../wat-kernel.ts";
 import { desktopCalibration } from "./desktop-calibration.ts";
 
@@ -72,7 +72,7 @@ describe.skipIf(!(await hasPruTools()))("the PRU, with pru-gcc", () => {
     const args = ["run", "--kernel", "eis", "--board", "pru-sim", "--rig", "rig.toml", "--duration", "5s", "--json"];
     const { status, json } = await cellrig([...args, "--inject", `${fault}@0.1`], { cwd, env });
     expect([status, json.fault.name]).toEqual([3, name]);
-    const truth = readRows(cwd, json.run, "cell-1.truth.csv");
+    const truth = tableRows(cwd, json.run, "cell-1.truth.csv");
     expect(truth.at(-1)!["Current / A"]).toBe(0);
     expect(truth.findLast((row) => row["Current / A"] !== 0)!["Test Time / s"]! - 0.1).toBeLessThanOrEqual(within_s);
   });

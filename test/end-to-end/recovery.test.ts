@@ -1,4 +1,5 @@
 // Boards behind real pseudo-terminals whose cables and supplies are pulled, judged by the simulator's truth.
+
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, type TestContext } from "vitest";
@@ -7,6 +8,7 @@ import { type CycleRequest, runCycle } from "../../host/experiments/cycle/cycle.
 import { resumeCycle } from "../../host/experiments/cycle/resume.ts";
 import { runKernel } from "../../host/experiments/kernel-run/run.ts";
 import { readProtocol } from "../../host/formats/protocol.ts";
+import { simulatedId } from "../../host/runner/simulated-id.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { Desk } from "../chaos/desk.ts";
 import { figuresOf, missed } from "../chaos/figures.ts";
@@ -14,17 +16,17 @@ import { judge, snapshotOf } from "../chaos/judge.ts";
 import { openLane } from "../chaos/lane.ts";
 import { playRound } from "../chaos/round.ts";
 import { scratch } from "../cli.ts";
-import { benchOptions, cycle, linearRig } from "../cycling.ts";
+import { benchOptions, calibrationOf, cycle, linearRig } from "../cycling.ts";
 import { fileWith } from "../files.ts";
 import { hasMosquitto } from "../mosquitto.ts";
-import { policyOf } from "../policies.ts";
+import { STEADY } from "../policies.ts";
 import { eventually, hasSocat } from "../pty.ts";
 
 const rig = linearRig({ limits: { lease_s: 1 } });
-const { calibration } = JSON.parse(readFileSync(join((await cycle(["Rest for 1 s"])).run, "run.json"), "utf8"));
+const calibration = calibrationOf((await cycle(["Rest for 1 s"])).run);
 let seeds = 100;
 
-/** A board of its own, which searches for it look for in its own folder alone. */
+/** A board of its own, which is searched for in its own folder alone. */
 async function bench({ onTestFinished }: TestContext) {
   const seed = ++seeds;
   const desk = new Desk(scratch(), { ...benchOptions().options, rig, seed });
@@ -33,8 +35,7 @@ async function bench({ onTestFinished }: TestContext) {
   const warnings: string[] = [];
   const shared = { ports: [join(desk.folder, "host-*")], warn: (message: string) => void warnings.push(message) };
   const options = (changes: object = {}) => benchOptions({ board: desk.port, rig, ...shared, ...changes }).options;
-  const board_id = `53494d55${seed.toString(16).padStart(8, "0")}`;
-  const calibrationFile = fileWith(JSON.stringify({ ...calibration, board_id }));
+  const calibrationFile = fileWith(JSON.stringify({ ...calibration, board_id: simulatedId("sim", seed) }));
   const program = readProtocol({ steps: ["Discharge at 1 A for 3 s"] }, 3.35, () => {});
   return {
     desk,
@@ -145,10 +146,9 @@ describe.concurrent.skipIf(!hasSocat)("a board on a port, with socat", { timeout
   it("keeps a controller and a policy going through a restart", async (context) => {
     const times_s: number[] = [];
     const controller = functionSource(({ time_s }) => ({ current_A: times_s.push(time_s) && 2 }), 0.5);
-    const policy = policyOf([{ activation: "tanh", weights: [[0, 0, 0, 0, 0, 0]], biases: [-Math.atanh(0.8)] }]);
     const programs = [
       { program: controller },
-      { program: { name: "steady", policy, governed: true }, bench: { kernel: await loadKernel("policy") } },
+      { program: { name: "steady", policy: STEADY, governed: true }, bench: { kernel: await loadKernel("policy") } },
     ];
     const through = async (request: Partial<CycleRequest>) => {
       const { desk, start } = await bench(context);

@@ -1,4 +1,5 @@
 // Runs on `sim` that are stopped or torn and then resumed, against runs that were not.
+
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -14,11 +15,11 @@ import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { writeReport } from "../../host/ui/reports/run.ts";
 import { judge, lostLines, snapshotOf } from "../chaos/judge.ts";
 import { scratch } from "../cli.ts";
-import { benchOptions, cycle, profileText } from "../cycling.ts";
+import { benchOptions, calibrationOf, cycle, profileText } from "../cycling.ts";
 import { fileWith } from "../files.ts";
 import { COMPLETE, DESCRIPTION } from "../host/runs/sample-run.ts";
-import { policyOf } from "../policies.ts";
-import { readRows } from "../rigs.ts";
+import { STEADY } from "../policies.ts";
+import { newRun, tableRows } from "../rigs.ts";
 
 const CURRENTS_A = [-1, 2, -3, 0.5, -2, 1.5, -0.5, 1];
 const profile = fileWith(profileText(CURRENTS_A, 1.5));
@@ -31,9 +32,7 @@ const STEPS_S = [7, 5, 7, 5, 18, 30];
 const NET_As = 2 * (-14 + 5) + 1.5 * [...CURRENTS_A, ...CURRENTS_A.slice(0, 4)].reduce((a, b) => a + b) - 30;
 const protocol = readProtocol({ steps: STEPS }, 3.35, () => {});
 const whole = await cycle(STEPS);
-const calibrationFile = fileWith(
-  JSON.stringify(JSON.parse(readFileSync(join(whole.run, "run.json"), "utf8")).calibration),
-);
+const calibrationFile = fileWith(JSON.stringify(calibrationOf(whole.run)));
 rmSync(profile);
 
 /** Ctrl-C, once a record has passed `at_s`. */
@@ -49,7 +48,7 @@ function stopped(at_s: number, request: Partial<CycleRequest> = {}, changes: obj
 }
 
 const resume = (folder: string, more: object = {}) => resumeCycle(folder, { ...stopAt(Infinity), warn() {}, ...more });
-const trueNet_As = (folder: string) => 3600 * readRows(folder, "cell-1.truth.csv").at(-1)!["Net Capacity / Ah"]!;
+const trueNet_As = (folder: string) => 3600 * tableRows(folder, "cell-1.truth.csv").at(-1)!["Net Capacity / Ah"]!;
 
 function copyOf(folder: string) {
   const copy = scratch();
@@ -62,7 +61,7 @@ function expectWhole(folder: string) {
   expect(verdict).toMatchObject({ repeatedRows: 0, holes: 0, unmarkedGaps: 0 });
   expect(verdict.steps_s).toEqual(STEPS_S.map((step_s) => expect.closeTo(step_s, 3)));
   for (const net_As of [verdict.net_As, trueNet_As(folder)]) expect(Math.abs(net_As - NET_As)).toBeLessThan(0.1);
-  const times_s = readRows(folder, "cell-1.truth.csv").map((row) => row["Test Time / s"]!);
+  const times_s = tableRows(folder, "cell-1.truth.csv").map((row) => row["Test Time / s"]!);
   expect(times_s.filter((time_s, row) => time_s <= times_s[row - 1]!)).toEqual([]);
 }
 
@@ -96,7 +95,7 @@ describe("a resumed run", () => {
         if (zeros) truncateSync(join(folder, file), length);
       }
       // All that came before a gap is synced with it.
-      const before = readRows(run, "gaps.csv")[0]!["End Time / s"]!;
+      const before = tableRows(run, "gaps.csv")[0]!["End Time / s"]!;
       fc.pre(["cell-1.bdf.csv", "steps.csv"].some((file) => lastTime_s(folder, file) >= before));
       truncateSync(join(folder, "events.jsonl"), readFileSync(join(folder, "events.jsonl")).length - 9);
       const snapshot = snapshotOf(folder);
@@ -113,13 +112,13 @@ describe("a resumed run", () => {
 
   it("keeps the time in a step that has logged no row yet, when the host is killed", async () => {
     let crashed = "";
-    const out = join(scratch(), "run");
+    const out = newRun();
     // Between two exchanges, the folder is as a kill would leave it.
     const onRecord = ({ time_s }: any) => void (time_s === 55 && setTimeout(() => (crashed ||= copyOf(out))));
     await stopped(Infinity, { onRecord }, { out, injections: [{ fault: "link-noise", at_s: 1e6 }] });
     await resume(crashed);
     expectWhole(crashed);
-    expect(readRows(crashed, "gaps.csv")[0]!["Test Time / s"]).toBeGreaterThanOrEqual(54);
+    expect(tableRows(crashed, "gaps.csv")[0]!["Test Time / s"]).toBeGreaterThanOrEqual(54);
   });
 
   it("starts a controller again in its own folder, with its clock, to the run's duration", async () => {
@@ -138,17 +137,16 @@ describe("a resumed run", () => {
   });
 
   it("takes a policy to its SOC, with one log of its actions", async () => {
-    const policy = policyOf([{ activation: "tanh", weights: [[0, 0, 0, 0, 0, 0]], biases: [-Math.atanh(0.8)] }]);
-    const request = { program: { name: "steady", policy, governed: true }, until_soc: 0.505 };
+    const request = { program: { name: "steady", policy: STEADY, governed: true }, until_soc: 0.505 };
     const { run } = await stopped(10, request, { kernel: await loadKernel("policy"), socs: [0.5] });
     const outcome = await resume(run);
     expect([outcome.steps.length, outcome.steps[0]!.ended_by]).toEqual([1, "soc"]);
     expect(trueNet_As(run) / 3600 / 3.35).toBeCloseTo(0.505 - outcome.start_soc, 4);
-    expect(outcome.policy!.actions).toBe(readRows(run, "policy.csv").length);
+    expect(outcome.policy!.actions).toBe(tableRows(run, "policy.csv").length);
   });
 
   it("was stopped by another program as by Ctrl-C, and could not be taken while it was live", async () => {
-    const out = join(scratch(), "run");
+    const out = newRun();
     let rival: Promise<unknown> | undefined;
     const onRecord = () => {
       rival ??= resume(out).catch((error) => error);

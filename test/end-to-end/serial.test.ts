@@ -1,20 +1,21 @@
 // The commands against `cellrig emulate`, through real pseudo-terminals and in real time.
-import { createHash } from "node:crypto";
+
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal } from "../../assembly/firmware/protocol.ts";
+import { sha256 } from "../../host/common/sha256.ts";
 import { Board } from "../../host/link/board.ts";
 import { unpackWords } from "../../host/link/framing.ts";
 import { SerialTransport } from "../../host/link/serial.ts";
-import { cellrig, scratch, start } from "../cli.ts";
+import { cellrig, start } from "../cli.ts";
 import { fileWith } from "../files.ts";
 import { emulated, eventually, hasSocat } from "../pty.ts";
-import { cellFile, closedForm, hasProgram, readRows, score } from "../rigs.ts";
+import { cellFile, closedForm, hasProgram, newRun, score, tableRows } from "../rigs.ts";
 import { steadyKernel } from "../wat-kernel.ts";
 
 const IMAGE = steadyKernel(1200, 400);
-const HASH = createHash("sha256").update(IMAGE).digest();
+const HASH = Buffer.from(sha256(IMAGE), "hex");
 const STEADY = fileWith(IMAGE, "steady.wasm");
 const run = (port: string, duration: string, ...more: string[]) =>
   `run --duration ${duration} --json`.split(" ").concat("--kernel", STEADY, "--board", port, more);
@@ -41,7 +42,7 @@ describe.concurrent.skipIf(!hasSocat)("an emulated board on a port, with socat",
 
   it("keeps the saved data when it is unplugged, and goes safe by its lease", async () => {
     const { hostEnd, unplug, emulator, logged } = await emulated();
-    const out = join(scratch(), "run");
+    const out = newRun();
     const table = join(out, "cell-1.bdf.csv");
     const host = start(run(hostEnd, "10min", "--out", out));
     await eventually(() => existsSync(table) && readFileSync(table, "utf8").split("\n").length > 5);
@@ -51,7 +52,7 @@ describe.concurrent.skipIf(!hasSocat)("an emulated board on a port, with socat",
     const { status, json } = await host.done;
     expect([status, json.status, json.fault.name, json.fault.safe_at_s]).toEqual([3, "faulted", "link-lost", null]);
     expect(readFileSync(table, "utf8").startsWith(saved)).toBe(true);
-    expect(readRows(table).at(-1)!["Current / A"]).toBeLessThan(-0.9);
+    expect(tableRows(table).at(-1)!["Current / A"]).toBeLessThan(-0.9);
     expect(readFileSync(join(out, "report.html"), "utf8")).toContain("link-lost");
     const [, lost_s, open_s] = await logged(/([\d.]+) s: lost .*\n([\d.]+) s: disconnect open/);
     expect(Number(open_s) - Number(lost_s)).toBeLessThanOrEqual(2.01);
@@ -83,7 +84,7 @@ describe.concurrent.skipIf(!hasSocat)("an emulated board on a port, with socat",
     const { hostEnd } = await emulated("--board", "pico-emu");
     const { json, cwd } = await cellrig(run(hostEnd, "0.1s"));
     expect(json).toMatchObject({ status: "complete", timing: { overruns: 0, worst_step_cycles: expect.any(Number) } });
-    const currents = readRows(cwd, json.run, "cell-1.bdf.csv").map((row) => row["Current / A"]!);
+    const currents = tableRows(cwd, json.run, "cell-1.bdf.csv").map((row) => row["Current / A"]!);
     expect(Math.min(...currents)).toBeLessThan(-0.9);
     const { kind, kernelHash } = await withBoard(hostEnd, (board) => board.hello());
     expect([kind, kernelHash]).toEqual(["pico", HASH.toString("hex")]);

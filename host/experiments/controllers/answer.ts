@@ -15,5 +15,7 @@ export function checkAnswer(answer: unknown, shown: string): Answer {
   const { current_A, done } = Object(answer) as Record<string, unknown>;
   if (done === true) return { done };
   if (typeof current_A === "number" && Number.isFinite(current_A)) return { current_A };
-  throw new Error(`The controller answered ${quoted(shown, 100)}. Answer ${ANSWERS}, with a finite number.`);
+  // In JavaScript that comes of a misspelt key.
+  const keys = Number.isNaN(current_A) ? " A measurement has time_s, voltage_V, current_A, surface_degC and soc." : "";
+  throw new Error(`The controller answered ${quoted(shown, 100)}. Answer ${ANSWERS}, with a finite number.${keys}`);
 }

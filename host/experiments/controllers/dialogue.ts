@@ -17,6 +17,7 @@ export interface Reply {
 export class Dialogue {
   #open?: { resolve(reply: Reply): void; reject(error: Error): void; timer: NodeJS.Timeout };
   #begun = false;
+  #hasAnswered = false;
   #unread = "";
   #ending?: string;
   #failure?: Error;
@@ -72,7 +73,11 @@ export class Dialogue {
         this.#unread = this.#unread.slice(whole.length);
         this.#take(lines);
       }
-      if (this.#ending) this.#fail(`${this.#ending} before the run did. To end the run, answer {"done": true}.`);
+      if (!this.#ending) return;
+      const when = this.#hasAnswered
+        ? 'before the run did. To end the run, answer {"done": true}.'
+        : "before its first answer. Check the command, and see any message of its own above.";
+      this.#fail(`${this.#ending} ${when}`);
     }
   }
 
@@ -90,6 +95,7 @@ export class Dialogue {
         this.#fail(`printed ${quoted(line, 100)} unasked. Answer each line with exactly one. ${STDERR}`);
         return;
       }
+      this.#hasAnswered = true;
       open.resolve({ value, line });
     }
   }

@@ -95,4 +95,6 @@ export function checkStep(rig: LinearRig, cell: Cell, step: Instruction): void {
 }
 
 export const remedyFor = ({ mode }: Instruction): string =>
-  mode === "profile" ? 'Scale the profile down, with a step such as "Run FILE scaled by 0.5".' : "Ask for less.";
+  mode === "profile"
+    ? 'Scale the profile down: in place of --profile, give --step "Run FILE scaled by 0.5".'
+    : "Ask for less.";

@@ -67,7 +67,7 @@ export class Follower {
     if (flags & Flag.Governed)
       this.recording.warnOnce(
         "voltage",
-        `The cell reached ${formatQuantity(voltage_V, "V")}, so the controller's current is cut back.`,
+        `The cell reached ${formatQuantity(voltage_V, "V")}, so the controller's current is cut back. The run goes on at that voltage until the controller is done, --duration is over or you stop it.`,
       );
   }
 

@@ -2,7 +2,7 @@
 import { Ending, Flag } from "../../../assembly/sdk/cycler/codes.ts";
 import { quoted } from "../../common/errors.ts";
 import type { Column } from "../../formats/bdf.ts";
-import { formatDuration } from "../../formats/quantity.ts";
+import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import { GAP_CAUSES, GAP_LABELS, GAPS_FILE, type Gap, STEPS_FILE } from "../../runs/layout.ts";
 import type { CyclerRecord } from "../linear/cycler.ts";
 import { linearRow } from "../linear/setup.ts";
@@ -30,6 +30,9 @@ const WARNINGS: [Flag, string][] = [
 const LONGEST_BETWEEN_RECORDS_S = 1 + INSTANT_S;
 /** The record after a hole corrects the count. Over less time than this, that would show as a spike of current. */
 const SHORTEST_REST_OF_HOLE_S = 0.25;
+
+/** The least time in which the kernel believes a voltage. */
+const SKIPPED_S = 0.02;
 
 const COLUMNS: Column[] = [
   ...(["time_s", "voltage_V", "current_A", "step", "cycle", "net_Ah"] as const),
@@ -113,6 +116,7 @@ export class CycleLog {
     else if (!isSparse || record.flags & Flag.Period || endedBy) this.#catchUp();
     if (record.flags & ~Flag.Period) this.#warn(record.flags);
     if (endedBy) ledger.close(endedBy);
+    if (endedBy === "voltage") this.#warnIfSkipped();
     ledger.isRunOver ||= finished;
     this.#saveSteps();
   }
@@ -180,6 +184,15 @@ export class CycleLog {
   #saveSteps(): void {
     if (this.ledger.unsaved.length === 0) return;
     for (const part of this.ledger.unsaved.splice(0)) this.recording.row(STEPS_FILE, STEP_LABELS, { ...part });
+  }
+
+  #warnIfSkipped(): void {
+    const { step, results } = this.ledger;
+    const last = results.at(-1);
+    if (last?.step !== step.number || last.duration_s > SKIPPED_S) return;
+    const volts = formatQuantity(last.end_V, "V", 4);
+    const message = `Step ${step.number}, ${quoted(step.text)}, ended at once: at ${volts} the cell was already past its end.`;
+    this.recording.warnOnce("skipped", message);
   }
 
   #warn(flags: number): void {

@@ -2,12 +2,13 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { BoardError, InputError, quoted } from "../../common/errors.ts";
+import { InputError, quoted } from "../../common/errors.ts";
 import { statOf } from "../../common/file-status.ts";
 import { EVENTS_FILE, RUN_FILE, type RunDescription, type RunEvent } from "../../runs/layout.ts";
 import { forEachLine } from "../../runs/lines.ts";
 import { parseEvent } from "../../runs/read-events.ts";
 import { readDescription } from "../../runs/read-run.ts";
+import { Latched } from "../fault-memory.ts";
 import { HOST_LOSS } from "../faults.ts";
 
 /** These say nothing of the cell's safety, or are looked for again before the arming. */
@@ -67,7 +68,9 @@ export function checkEvents(folder: string, clearFault: boolean): void {
     throw new InputError(`${folder}: this run is complete, so there is nothing to resume. Start a new run.`);
   if (!found.fault || clearFault) return;
   const { detail, message } = found.fault;
-  throw new BoardError(
-    `${folder}: the run ended in a safety fault, ${quoted(`${detail?.name}`)}: ${quoted(message, 200)} Check the rig and the cell, then resume with --clear-fault.`,
+  const name = `${detail?.name}`;
+  throw new Latched(
+    { name, message },
+    `${folder}: the run ended in a safety fault, ${quoted(name)}: ${quoted(message, 200)} Check the rig and the cell, then resume with --clear-fault.`,
   );
 }

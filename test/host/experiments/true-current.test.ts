@@ -1,9 +1,10 @@
 // Sweeps in this thread, so that the test can watch the simulator's true current frame by frame.
-import { join } from "node:path";
+
 import { expect, it, vi } from "vitest";
+import { extent, mean, sum } from "../../../host/common/numbers.ts";
 import { runSweep } from "../../../host/experiments/eis/sweep.ts";
-import { scratch } from "../../cli.ts";
-import { fullCell, simulationSpec } from "../../rigs.ts";
+import { fullCell, newRun, simulationSpec } from "../../rigs.ts";
+import { simOptions } from "../../sim-options.ts";
 
 const watch = vi.hoisted(() => ({ drawn_A: [] as number[], frame_s: 0, each: (_plant: any) => {} }));
 
@@ -33,14 +34,7 @@ vi.mock("../../../host/runner/simulator.ts", async () => {
 
 async function sweepAt(frequency_Hz: number, changes: object = {}, each = (_plant: any) => {}) {
   Object.assign(watch, { drawn_A: [], each });
-  const options = {
-    board: "sim",
-    realtime: false,
-    clearFault: false,
-    out: join(scratch(), "run"),
-    signal: new AbortController().signal,
-    warn: () => {},
-  };
+  const { options } = simOptions(newRun(), await simulationSpec(changes));
   const request = {
     from_Hz: frequency_Hz,
     to_Hz: frequency_Hz,
@@ -49,17 +43,14 @@ async function sweepAt(frequency_Hz: number, changes: object = {}, each = (_plan
     amplitude_A: 0.05,
     precision: 0.05,
   };
-  return runSweep(
-    { ...(await simulationSpec(changes)), ...options },
-    { ...request, parameters: {}, calibrationFile: undefined, onProgress: () => {} },
-  );
+  return runSweep(options, { ...request, parameters: {}, calibrationFile: undefined, onProgress: () => {} });
 }
 
 function amplitude_A(frequency_Hz: number, span_s: number) {
   const window = watch.drawn_A.slice(-Math.round(span_s / watch.frame_s));
-  const level_A = window.reduce((sum, value) => sum + value) / window.length;
+  const level_A = mean(window);
   const part = (wave: (angle: number) => number) =>
-    window.reduce((sum, value, n) => sum + (value - level_A) * wave(2 * Math.PI * frequency_Hz * n * watch.frame_s), 0);
+    sum(window.map((value, n) => (value - level_A) * wave(2 * Math.PI * frequency_Hz * n * watch.frame_s)));
   return (2 * Math.hypot(part(Math.cos), part(Math.sin))) / window.length;
 }
 
@@ -84,9 +75,7 @@ it.each([
   expect(Math.abs(point!.amplitude_A / fundamental_A! - 1)).toBeLessThan(0.03);
   expect(Math.abs(point!.distortion - distortion)).toBeLessThan(0.006);
   // The soft start: after the capacitor's inrush, the current never overshoots.
-  expect(watch.drawn_A.slice(0.02 / watch.frame_s).reduce((most, each) => Math.max(most, each))).toBeLessThan(
-    1.68 + 0.12,
-  );
+  expect(extent(watch.drawn_A.slice(0.02 / watch.frame_s))[1]).toBeLessThan(1.68 + 0.12);
 });
 
 it.each([0, 1, 2])("is safe within 1 ms of sensor %i opening", async (channel) => {

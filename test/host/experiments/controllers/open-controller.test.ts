@@ -85,7 +85,8 @@ test.each([
   [`read l; echo '{"current_A": 1e999}'`, /finite number/],
   [`read l; echo '{"current_A": "1"}'`, /finite number/],
   ["read l; echo null", /answered "null"/],
-  ["exit 7", /status 7/],
+  ["exit 7", /status 7 before its first answer/],
+  [`read l; echo '{"current_A": 1}'; exit 7`, /status 7 before the run did/],
   ["read l; kill -9 $$", /SIGKILL/],
   ["yes | tr -d '\\n'", /over 65536 characters/],
   ["yes ''", /over 65536 characters/],
@@ -145,7 +146,7 @@ test("a module has its own files, its packages, its place and top-level await", 
 
 test("a CommonJS module works, and its nonsense is shown as it gave it", async () => {
   const path = fileWith(`require("node:os"); module.exports = (m) => ({ current_A: 0 / (1 - m.time_s) });`, "c.js");
-  expect(await answersOf(path, 2)).toEqual([{ current_A: 0 }, expect.stringContaining("{ current_A: NaN }")]);
+  expect(await answersOf(path, 2)).toEqual([{ current_A: 0 }, expect.stringMatching(/{ current_A: NaN }.*voltage_V/)]);
 });
 
 test.each([
@@ -153,6 +154,7 @@ test.each([
   [() => "missing.ts", /no such file/],
   [() => "no-such-program-here x", /neither a file nor a program.*spaces in quotes/],
   [() => fileWith("print()", "my.py"), /"python3 .*my\.py"/],
+  [() => fileWith("print()", "my c.py"), /"python3 '.*my c\.py'"/],
   [() => fileWith("\nconst = 1", "bad.ts"), /bad\.ts, line 2: /],
   [() => fileWith("export const a = 1", "none.mjs"), /default export must be a function/],
 ])("a controller that cannot start is bad input (%#)", async (spec, cause) => {
