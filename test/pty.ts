@@ -1,9 +1,10 @@
 // Real pseudo-terminal pairs, made by socat.
-import { spawn, spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+
+import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { vi } from "vitest";
 import { children, scratch, start } from "./cli.ts";
+import { layCable } from "./socat.ts";
 
 export const hasSocat = !spawnSync("socat", ["-V"]).error;
 
@@ -13,12 +14,8 @@ export const eventually = (condition: () => unknown) => vi.waitUntil(condition, 
 export async function ptyPair() {
   const folder = scratch();
   const [hostEnd, boardEnd] = [join(folder, "host"), join(folder, "board")];
-  const socat = spawn(
-    "socat",
-    [hostEnd, boardEnd].map((path) => `pty,raw,echo=0,link=${path}`),
-  );
+  const socat = await layCable(hostEnd, boardEnd);
   children.push(socat);
-  await eventually(() => existsSync(hostEnd) && existsSync(boardEnd));
   return { hostEnd, boardEnd, unplug: () => socat.kill() };
 }
 
