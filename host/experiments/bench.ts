@@ -185,5 +185,3 @@ export async function boardKind(board: string, ports?: string[]): Promise<string
   if (board === BEAGLEBONE) return board;
   return (await helloOnce(await openBoard(board, ports))).kind;
 }
-
-export { loadImage, putKernel } from "./put-kernel.ts";

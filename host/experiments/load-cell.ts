@@ -18,12 +18,34 @@ export function loadCell(nameOrPath: string, soc: number, warn: (message: string
   if (/"(Parameterisation|BPX)"\s*:/.test(text)) return readBpx(path, warn);
   if (/"dfn"\s*:/.test(text)) return readDfnCell(path);
   // A cell file with a slip in its syntax should still get a cell file's message.
-  if (!isPalmSensSession(start) && /^[ \t[]*\{|capacity_Ah["']? ?:/m.test(start)) return readCell(path);
+  const isCellFile = !isPalmSensSession(start) && /^[ \t[]*\{|capacity_Ah["']? ?:/m.test(start);
+  return isCellFile ? circuitCell(path, warn) : spectrumCell(path, soc, warn);
+}
 
+function circuitCell(path: string, warn: (message: string) => void): Cell {
+  const cell = readCell(path);
+  if (cell.r0_ohm * cell.capacity_Ah > cell.limits.max_V) {
+    warn(
+      `${path}: r0_ohm is ${cell.r0_ohm} Ω, which at 1C would drop more than the cell's whole voltage. Is it in ohms, not milliohms?`,
+    );
+  }
+  return cell;
+}
+
+function spectraIn(path: string, warn: (message: string) => void): ReturnType<typeof readSpectra> {
+  try {
+    return readSpectra(path, warn);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${error.message} --cell takes a cell file (JSON), a BPX file or a measured spectrum.`);
+  }
+}
+
+function spectrumCell(path: string, soc: number, warn: (message: string) => void): Cell {
   // Held back, so that a spectrum that is refused gets one message.
   const notes: string[] = [];
   const note = (message: string) => notes.push(message);
-  const [first = [], ...later] = readSpectra(path, note);
+  const [first = [], ...later] = spectraIn(path, note);
   if (later.length > 0) note(`${path}: holds ${later.length + 1} sweeps. The cell is built from the first.`);
   const cell = cellFromSpectrum(first, soc, path, note);
   for (const message of notes) warn(message);

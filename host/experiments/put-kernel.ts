@@ -27,7 +27,7 @@ export async function loadImage(board: Board, image: Uint8Array): Promise<void> 
     const { refusal } = await board.command(command, 0, words);
     if (refusal === Refusal.None) return;
     throw new BoardError(
-      `The board on ${board.transport.name} did not take the kernel (${Refusal[refusal]}). Put this version's firmware on it with \`cellrig flash eis --board DRIVE\`.`,
+      `The board on ${board.transport.name} did not take the kernel (${Refusal[refusal] ?? refusal}). Put this version's firmware on it with \`cellrig flash eis --board DRIVE\`.`,
     );
   };
   await send(Command.LoadBegin, [image.length]);

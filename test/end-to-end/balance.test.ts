@@ -12,7 +12,8 @@ import { runKernel } from "../../host/experiments/kernel-run/run.ts";
 import { ocvAt, readCell } from "../../host/formats/cell.ts";
 import { loadLaw } from "../../host/toolchain/law.ts";
 import { balanceRequest, buckOptions, cellFlags, lastRows, paperCells } from "../buck.ts";
-import { cellrig, scratch } from "../cli.ts";
+import { scratch } from "../cli.ts";
+import { cellrigHere } from "../in-process.ts";
 import { tableRows } from "../rigs.ts";
 
 const SOCS = [0.9, 0.8, 0.7, 0.6];
@@ -22,7 +23,7 @@ describe("cellrig balance", () => {
     const cells = cellFlags(paperCells(4, 0.01));
     const flags =
       "--soc 0.9,0.8,0.7,0.6 --power 4.5W --law consensus --broken-link 4-1 --until-soc 0.45 --out run --json";
-    const { status, json, cwd } = await cellrig(["balance", ...cells, ...flags.split(" ")]);
+    const { status, json, cwd } = await cellrigHere(["balance", ...cells, ...flags.split(" ")]);
     expect([status, json.status, json.fault]).toEqual([0, "complete", null]);
     const run = join(cwd, "run");
     const [truth, logged] = [lastRows(run, "truth"), lastRows(run, "bdf")];
@@ -174,7 +175,7 @@ describe("what the rig cannot do is refused before it is energised", () => {
     ["balance --kernel eis", "not a balance kernel"],
     ["characterize --save .", "nothing is overwritten"],
   ])("%s", async (line, message) => {
-    const { status, stderr } = await cellrig(line.split(" "));
+    const { status, stderr } = await cellrigHere(line.split(" "));
     expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
   });
 });
@@ -197,7 +198,7 @@ it("calibrates every channel to within the reference's tolerance, and uses what 
 describe("cellrig characterize", () => {
   it("saves a cell file that matches the simulated cell", async () => {
     const real = { ...paperCells(1, 0.02)[0]!, rc: [{ r_ohm: 0.04, tau_s: 4 }] };
-    const { status, json, cwd } = await cellrig([
+    const { status, json, cwd } = await cellrigHere([
       "characterize",
       ...cellFlags([real]),
       "--discharge",

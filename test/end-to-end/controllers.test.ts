@@ -5,6 +5,7 @@ import { shellWords } from "../../host/cli/output/shell-words.ts";
 import { readRecords } from "../../host/runs/read-columns.ts";
 import { cellrig, scratch, start } from "../cli.ts";
 import { fileWith } from "../files.ts";
+import { cellrigHere } from "../in-process.ts";
 import { hasProgram, newRun } from "../rigs.ts";
 
 const example = (name: string) => resolve("examples/cycling", name);
@@ -12,16 +13,21 @@ const script = (text: string) => shellWords(["sh", fileWith(text, "c.sh")]);
 
 const rowsOf = (path: string) => readRecords(path, ["time_s", "current_A", "net_Ah"], ["soc"]);
 
-async function run(controller: string, ...args: string[]) {
-  const out = newRun();
-  const result = await cellrig(["cycle", "--json", "--out", out, "--controller", controller, ...args]);
-  expect(result.json, result.stderr).toBeDefined();
-  return { ...result, rows: rowsOf(join(out, "cell-1.bdf.csv")), truth: rowsOf(join(out, "cell-1.truth.csv")) };
-}
+const runBy =
+  (command: typeof cellrigHere | typeof cellrig) =>
+  async (controller: string, ...args: string[]) => {
+    const out = newRun();
+    const result = await command(["cycle", "--json", "--out", out, "--controller", controller, ...args]);
+    expect(result.json, result.stderr).toBeDefined();
+    return { ...result, rows: rowsOf(join(out, "cell-1.bdf.csv")), truth: rowsOf(join(out, "cell-1.truth.csv")) };
+  };
+const run = runBy(cellrigHere);
+/** For what a controller itself prints, which only a process of its own can catch. */
+const runApart = runBy(cellrig);
 
 test("at 20 ms a program sees every period from 0, and each answer acts in the period that follows it", async () => {
   const seen = join(scratch(), "seen");
-  const { status, stderr } = await run(
+  const { status, stderr } = await runApart(
     script(`echo starting >&2; n=0; while read -r line; do echo "$line" >> ${seen}; n=$((n + 1))
       if [ $n -gt 100 ]; then echo '{"done": true}'; else echo "{\\"current_A\\": -$((n % 2 + 1))}"; fi; done`),
     "--period",
@@ -48,7 +54,7 @@ test("a module in an endless loop loses its set-point after three periods, and l
     };`,
     "stuck.mjs",
   );
-  const { json, rows, truth, stderr } = await run(path, "--period", "20ms", "--duration", "1");
+  const { json, rows, truth, stderr } = await runApart(path, "--period", "20ms", "--duration", "1");
   expect([json.status, stderr]).toEqual(["complete", expect.stringMatching(/asked.*expired/s)]);
   expect(rows).toHaveLength(51);
   // The last answer was for 0.5 s, and reached the board half a period later.
@@ -85,7 +91,7 @@ test("a module that asks for too much gets the limit, and what it throws is trac
     `export default (m: { time_s: number }) => {\nif (m.time_s > 2) throw new Error("no luck");\nreturn { current_A: -1e9 } }`,
     "greedy.ts",
   );
-  const { json, truth, stderr } = await run(path);
+  const { json, truth, stderr } = await runApart(path);
   expect(json.fault.message).toContain("no luck");
   expect(stderr).toMatch(/past a limit.*greedy\.ts:2/s);
   expect(Math.min(...truth.map(({ current_A }) => current_A))).toBeCloseTo(-5, 1);
@@ -113,7 +119,7 @@ test.each([
   [["--step", "Rest for 1 s"], /not both/],
   [["--period", "10ms"], /--period/],
 ])("%j with a controller is refused", async (args, cause) => {
-  expect(await cellrig(["cycle", "--controller", "cat", ...args])).toMatchObject({
+  expect(await cellrigHere(["cycle", "--controller", "cat", ...args])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(cause),
   });

@@ -1,4 +1,5 @@
 // Every way in which a cycling run can go wrong ends with no current in the truth file, and with a name.
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
@@ -7,9 +8,10 @@ import { linearCalibrationFor } from "../../host/experiments/linear/calibrate.ts
 import { cyclerParameters } from "../../host/experiments/linear/cycler-parameters.ts";
 import { openLinearAtRest } from "../../host/experiments/linear/rest.ts";
 import { nominalCorrections } from "../../host/experiments/linear/scales.ts";
-import { cellrig, start } from "../cli.ts";
+import { start } from "../cli.ts";
 import { benchOptions, column, cycle, I, linearRig, STEP, T } from "../cycling.ts";
 import { fileWith } from "../files.ts";
+import { cellrigHere } from "../in-process.ts";
 import { emulated, eventually, hasSocat } from "../pty.ts";
 import { fullCell, tableRows } from "../rigs.ts";
 import { watKernel } from "../wat-kernel.ts";
@@ -105,13 +107,13 @@ describe("at rest", () => {
   });
 });
 
-describe.concurrent("the commands", () => {
+describe("the commands", () => {
   it("run a protocol file, and print its steps", async () => {
     const file = fileWith(
       "# two cycles\nREPEAT 2 TIMES:\n  discharge at 1c for 2 seconds\n  Rest for 1 second\n",
       "p.txt",
     );
-    const { status, json, cwd } = await cellrig(["cycle", file, "--json"]);
+    const { status, json, cwd } = await cellrigHere(["cycle", file, "--json"]);
     expect([status, json.status, json.board_time_s]).toEqual([0, "complete", 6]);
     expect(json.steps[2]).toMatchObject({ step: 3, cycle: 2, start_s: 3, duration_s: 2, ended_by: "time" });
     expect(json.steps[2].charge_Ah).toBeCloseTo(-5.8 / 3600, 5);
@@ -137,7 +139,7 @@ describe.concurrent("the commands", () => {
       "(i32.store (i32.const 0x140) (i32.const 300)) (i32.store (i32.const 0x144) (i32.const 2000))",
     );
     const args = ["run", "--rig", "linear", "--duration", "1s", "--json", "--kernel", fileWith(both, "both.wasm")];
-    const { status, json, cwd } = await cellrig(args);
+    const { status, json, cwd } = await cellrigHere(args);
     expect([status, json.fault.name]).toEqual([3, "opposed-outputs"]);
     expect(tableRows(cwd, json.run, "cell-1.truth.csv").at(-1)!["Net Capacity / Ah"]).toBe(0);
   });
@@ -145,7 +147,7 @@ describe.concurrent("the commands", () => {
   it.skipIf(!hasSocat)("cycle through a serial port, with the wall clock's time in the log", async () => {
     const { hostEnd } = await emulated("--rig", "linear");
     const before_s = Date.now() / 1000;
-    const { status, json, cwd } = await cellrig([
+    const { status, json, cwd } = await cellrigHere([
       "cycle",
       "--board",
       hostEnd,

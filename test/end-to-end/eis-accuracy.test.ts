@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { cellrig, scratch } from "../cli.ts";
+import { scratch } from "../cli.ts";
+import { cellrigHere } from "../in-process.ts";
 import { cellFile, closedForm, score, tableRows } from "../rigs.ts";
 import { hasSharedData, sharedData } from "../shared-data.ts";
 
@@ -26,7 +27,7 @@ describe("the default sweep against the closed form", () => {
     ["20 mΩ", SMALL, ["--seed", "11"]],
     ["200 mΩ, with a byte in a thousand corrupted", LARGE, ["--seed", "12", "--inject", "link-noise@0"]],
   ])("of %s", async (_, circuit, more) => {
-    const { status, json, cwd } = await cellrig(["eis", "--cell", cellFile(circuit), "--json", ...more]);
+    const { status, json, cwd } = await cellrigHere(["eis", "--cell", cellFile(circuit), "--json", ...more]);
     expect([status, json.status, json.fault, json.timing.overruns]).toEqual([0, "complete", null, 0]);
     const { points } = json.spectra[0];
     expect([points.length, points[0].frequency_Hz, points[40].frequency_Hz]).toEqual([41, 1000, 0.1]);
@@ -55,7 +56,7 @@ describe("the default sweep against the closed form", () => {
     expect(existsSync(join(folder, "report.html"))).toBe(true);
 
     // The scope view holds the same sine.
-    const scope = await cellrig(["impedance", join(folder, "cell-1.waveform.csv"), "--json"]);
+    const scope = await cellrigHere(["impedance", join(folder, "cell-1.waveform.csv"), "--json"]);
     expect(scope.json.spectra[0].points[0].frequency_Hz).toBeCloseTo(100, -0.5);
     expect(scope.json.spectra[0].points[0].amplitude_A).toBeCloseTo(0.05, 2);
   });
@@ -64,7 +65,7 @@ describe("the default sweep against the closed form", () => {
 it("sweeps seven unlike cells at 25 kHz, up to 2 kHz", async () => {
   const circuits = [1, 2, 3, 4, 5, 6, 7].map((index) => ({ r0_ohm: 0.04 + 0.015 * index }));
   const cells = circuits.flatMap((circuit) => ["--cell", cellFile(circuit)]);
-  const { json } = await cellrig(["eis", ...cells, "--from", "0.5", "--to", "2kHz", "--per-decade", "3", "--json"]);
+  const { json } = await cellrigHere(["eis", ...cells, "--from", "0.5", "--to", "2kHz", "--per-decade", "3", "--json"]);
   expect(json.timing.frames / json.board_time_s).toBeCloseTo(25_000);
   for (const [index, circuit] of circuits.entries()) {
     expect(score(json.spectra[index].points, (frequency_Hz) => closedForm(circuit, frequency_Hz)).rms).toBeLessThan(
@@ -74,7 +75,7 @@ it("sweeps seven unlike cells at 25 kHz, up to 2 kHz", async () => {
 });
 
 it("is honest at 10 mHz, where the drift is ten times the signal", async () => {
-  const { json } = await cellrig(["eis", "--cell", cellFile(), "--from", "10mHz", "--to", "10mHz", "--json"]);
+  const { json } = await cellrigHere(["eis", "--cell", cellFile(), "--from", "10mHz", "--to", "10mHz", "--json"]);
   const { worst, sigmas } = score(json.spectra[0].points, (frequency_Hz) => closedForm({}, frequency_Hz));
   expect(worst).toBeLessThan(0.004);
   expect(sigmas).toBeLessThan(3);
@@ -82,15 +83,13 @@ it("is honest at 10 mHz, where the drift is ten times the signal", async () => {
 
 it("uses a stored calibration, and gives the same bytes for the same seed, paced or not", async () => {
   const cwd = scratch();
-  const calibrated = await cellrig(["calibrate", "--seed", "5", "--json"], { cwd });
+  const calibrated = await cellrigHere(["calibrate", "--seed", "5", "--json"], { cwd });
   expect(calibrated.json).toMatchObject({ status: "complete", calibration: { reference_ohm: 0.5 } });
   const sweep = (...more: string[]) =>
-    cellrig(["eis", "--cell", cellFile(LARGE), "--from", "1kHz", "--json", ...more], { cwd });
-  const [first, paced, other] = await Promise.all([
-    sweep("--seed", "5"),
-    sweep("--seed", "5", "--realtime"),
-    sweep("--seed", "6"),
-  ]);
+    cellrigHere(["eis", "--cell", cellFile(LARGE), "--from", "1kHz", "--json", ...more], { cwd });
+  const first = await sweep("--seed", "5");
+  const paced = await sweep("--seed", "5", "--realtime");
+  const other = await sweep("--seed", "6");
   const read = ({ json }: any, file: string) => readFileSync(join(cwd, json.run, file), "utf8");
   expect(JSON.parse(read(first, "run.json")).calibration).toEqual(calibrated.json.calibration);
   for (const kind of ["bdf", "truth", "spectrum", "waveform"]) {
@@ -119,7 +118,7 @@ describe.skipIf(!hasSharedData)("measured Panasonic spectra as the cell", () => 
       const part = (Math.log(frequency_Hz) - below[0]!) / (above[0]! - below[0]!);
       return [1, 2].map((column) => below[column]! + part * (above[column]! - below[column]!));
     };
-    const { json } = await cellrig(["eis", "--cell", path, "--per-decade", "3", "--json"]);
+    const { json } = await cellrigHere(["eis", "--cell", path, "--per-decade", "3", "--json"]);
     expect(score(json.spectra[0].points, interpolated).rms).toBeLessThan(0.015);
   });
 });

@@ -3,7 +3,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
-import { CELLRIG, cellrig, scratch, start } from "../cli.ts";
+import { CELLRIG, scratch, start } from "../cli.ts";
+import { cellrigHere } from "../in-process.ts";
 import { cellFile, newRun, tableRows } from "../rigs.ts";
 
 const TIME = "Test Time / s";
@@ -29,7 +30,7 @@ describe("an injected fault", () => {
     ["short-load", "over-current", 0.002, ["--cells", "7"]],
     ["overheat", "over-temperature", 0.25, ["--cells", "7"]],
   ])("%s ends as %s within %f s %j", async (fault, name, within_s, more) => {
-    const { status, json, stderr, cwd } = await cellrig([
+    const { status, json, stderr, cwd } = await cellrigHere([
       "eis",
       "--inject",
       `${fault}@7.013`,
@@ -71,7 +72,7 @@ it("has lost under a second after SIGKILL, and the folder opens", async () => {
   await done;
   const [cell_s, truth_s] = ["bdf", "truth"].map((kind) => tableRows(out, `cell-1.${kind}.csv`).at(-1)![TIME]!);
   expect(truth_s! - cell_s!).toBeLessThan(1);
-  expect((await cellrig(["report", out])).status).toBe(0);
+  expect((await cellrigHere(["report", out])).status).toBe(0);
 });
 
 it("stops the rig when the disk is full, and the folder opens", async () => {
@@ -86,7 +87,14 @@ it("stops the rig when the disk is full, and the folder opens", async () => {
   const { fault } = JSON.parse(stdout);
   expect([status, fault.name]).toEqual([3, "storage"]);
   expect(fault.safe_at_s - tableRows(cwd, "run", "cell-1.bdf.csv").at(-1)![TIME]!).toBeLessThan(1);
-  expect((await cellrig(["report", join(cwd, "run")])).status).toBe(0);
+  expect((await cellrigHere(["report", join(cwd, "run")])).status).toBe(0);
+});
+
+it("warns of a cell that its thermal switch cannot guard, when no channel is left for a thermometer", async () => {
+  const args = ["run", "--duration", "0.1s", "--kernel", "eis", "--cell", cellFile({ limits: { max_degC: 45 } })];
+  const warned = async (cells: string) =>
+    (await cellrigHere([...args, "--cells", cells])).stderr.includes("under its 45 °C");
+  expect([await warned("6"), await warned("7")]).toEqual([false, true]);
 });
 
 describe("a cell that would run out", () => {
@@ -95,7 +103,7 @@ describe("a cell that would run out", () => {
     ["by its charge", { capacity_Ah: 0.02, limits }, "SOC"],
     ["by its voltage", { capacity_Ah: 0.02, limits: { ...limits, min_V: 3.5 } }, "voltage limit"],
   ])("ends the sweep early, %s", async (_, changes, why) => {
-    const { status, json, cwd, stderr } = await cellrig([
+    const { status, json, cwd, stderr } = await cellrigHere([
       "eis",
       "--cell",
       cellFile(changes),
@@ -111,7 +119,7 @@ describe("a cell that would run out", () => {
 });
 
 describe("a request that cannot be met is refused, with nothing written", () => {
-  it.concurrent.each([
+  it.each([
     [["--to", "5kHz"], /--to.*2 kHz/],
     [["--from", "0.1mHz"], /--from.*1 mHz/],
     [["--amplitude", "0.3A"], /--amplitude.*duty.*74 %/],
@@ -126,7 +134,7 @@ describe("a request that cannot be met is refused, with nothing written", () => 
     [["--cells", "8"], /--cells.*1 to 7/],
     [["--inject", "flood@3"], /short-load, open-sensor/],
   ])("%j", async (args, message) => {
-    const { status, stderr, stdout, cwd } = await cellrig(["eis", ...args]);
+    const { status, stderr, stdout, cwd } = await cellrigHere(["eis", ...args]);
     expect([status, stdout, readdirSync(cwd)]).toEqual([2, "", []]);
     expect(stderr.trim().split("\n")).toEqual([expect.stringMatching(message)]);
   });
@@ -135,7 +143,7 @@ describe("a request that cannot be met is refused, with nothing written", () => 
     const out = newRun();
     mkdirSync(out);
     writeFileSync(join(out, "notes.txt"), "mine");
-    expect((await cellrig(["eis", "--out", out])).status).toBe(2);
+    expect((await cellrigHere(["eis", "--out", out])).status).toBe(2);
     expect(readdirSync(out)).toEqual(["notes.txt"]);
   });
 });

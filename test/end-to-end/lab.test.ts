@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { simulatedId } from "../../host/runner/simulated-id.ts";
 import { cellrig, scratch, start } from "../cli.ts";
+import { cellrigHere } from "../in-process.ts";
 import { columnsOf, eventsOf, trueDraw, wrongRows } from "../lab-folders.ts";
 import { emulated, eventually, hasSocat } from "../pty.ts";
 
@@ -25,6 +26,23 @@ const controller = (answer: string) => `require("readline").createInterface(proc
   const { time_s } = JSON.parse(line);
   console.log(JSON.stringify(${answer}));
 });`;
+
+it.each([
+  [
+    steps("Charge at 9 A for 1 s"),
+    /^error: plans.lab.toml, channel "last": step: "Charge at 9 A for 1 s" charges at 9 A/,
+  ],
+  [`supply = "s"\n${steps("Charge at 2 A for 1 s")}`, /takes up to 2 A, which is more than the budget of 1 A/],
+])("a lab checks the whole file before anything starts: %#", async (keys, why) => {
+  const first = 'controller = "node c.cjs"';
+  const place = labIn({
+    "c.cjs": controller("{ current_A: 0 }"),
+    "lab.toml": `[[supply]]\nname = "s"\nbudget = 1\n${channels({ first, last: keys })}`,
+  });
+  const { status, stdout, stderr } = await cellrigHere(LAB, place);
+  expect([status, stdout, existsSync(join(place.cwd, "out"))]).toEqual([2, "", false]);
+  expect(stderr).toMatch(why);
+});
 
 describe.concurrent("cellrig lab", () => {
   it("gives a channel the bytes of cycle, whatever befalls the others", async () => {
@@ -63,23 +81,6 @@ describe.concurrent("cellrig lab", () => {
       expect(read("out", "good", file)).toBe(read("alone", file));
     expect(JSON.parse(read("out", "good", "run.json")).settings.channel).toBe("good");
     expect(read("out", "hot", "report.html")).toContain("over-temperature");
-  });
-
-  it.each([
-    [
-      steps("Charge at 9 A for 1 s"),
-      /^error: plans.lab.toml, channel "last": step: "Charge at 9 A for 1 s" charges at 9 A/,
-    ],
-    [`supply = "s"\n${steps("Charge at 2 A for 1 s")}`, /takes up to 2 A, which is more than the budget of 1 A/],
-  ])("checks the whole file before anything starts: %#", async (keys, why) => {
-    const first = 'controller = "node c.cjs"';
-    const place = labIn({
-      "c.cjs": controller("{ current_A: 0 }"),
-      "lab.toml": `[[supply]]\nname = "s"\nbudget = 1\n${channels({ first, last: keys })}`,
-    });
-    const { status, stdout, stderr } = await cellrig(LAB, place);
-    expect([status, stdout, existsSync(join(place.cwd, "out"))]).toEqual([2, "", false]);
-    expect(stderr).toMatch(why);
   });
 
   it("keeps the true current of every kind of program within a supply's budget", async () => {

@@ -10,8 +10,9 @@ import { runKernel } from "../../host/experiments/kernel-run/run.ts";
 import { type Kernel, loadKernel } from "../../host/toolchain/kernel.ts";
 import { newProject } from "../../host/toolchain/new-project.ts";
 import { runUnitTests } from "../../host/toolchain/unit-tests.ts";
-import { cellrig, scratch } from "../cli.ts";
+import { scratch } from "../cli.ts";
 import { fileWith } from "../files.ts";
+import { cellrigHere } from "../in-process.ts";
 import { fullCell, newRun, simulationSpec, tableRows } from "../rigs.ts";
 import { simOptions } from "../sim-options.ts";
 
@@ -112,8 +113,8 @@ describe("cellrig run", () => {
 describe("a kernel project", () => {
   it("is made, and passes its tests, by the commands alone", async () => {
     const cwd = scratch();
-    expect((await cellrig(["new", "my sweep"], { cwd })).stdout).toContain("cellrig test 'my sweep'");
-    const { status, json } = await cellrig(["test", "--json"], { cwd: join(cwd, "my sweep") });
+    expect((await cellrigHere(["new", "my sweep"], { cwd })).stdout).toContain("cellrig test 'my sweep'");
+    const { status, json } = await cellrigHere(["test", "--json"], { cwd: join(cwd, "my sweep") });
     expect(json.tests.flatMap(({ failures }: ProjectTest) => failures)).toEqual([]);
     expect(json.tests.map(({ kind }: ProjectTest) => kind).join()).toBe("build,unit,unit,unit,rig,rig,rig");
     expect([status, json.passed, json.failed]).toEqual([0, 7, 0]);
@@ -171,7 +172,7 @@ describe("a kernel project", () => {
     const cwd = scratch();
     newProject(cwd, "plain");
     writeFileSync(join(cwd, "kernel.ts"), "export function step(: void {}");
-    const { status, stdout } = await cellrig(["test"], { cwd });
+    const { status, stdout } = await cellrigHere(["test"], { cwd });
     expect([status, stdout]).toEqual([
       2,
       expect.stringMatching(/FAIL {2}builds.*kernel.ts:1:\d+.*0 passed, 1 failed/s),

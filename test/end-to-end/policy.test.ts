@@ -9,9 +9,10 @@ import { checkPolicy } from "../../host/experiments/policy/program.ts";
 import { evaluatePolicy, loadPolicy, policyText, readPolicy } from "../../host/formats/policy.ts";
 import { cycle } from "../../host/index.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
-import { cellrig, scratch } from "../cli.ts";
+import { scratch } from "../cli.ts";
 import { benchOptions, linearRig } from "../cycling.ts";
 import { model, node, saved, tensor } from "../host/formats/onnx/write.ts";
+import { cellrigHere } from "../in-process.ts";
 import {
   actionsUnlikeDesktop,
   builtInCell,
@@ -90,7 +91,7 @@ describe("cycle --policy", () => {
   it("runs an ONNX network, logs what it saw and did, and keeps it", async () => {
     // 6 A, less 1 A for each volt.
     const file = saved(model(1, [node("Sub six x y")], [tensor("six", [1], [6])]));
-    const { json, cwd, status } = await cellrig(["cycle", "--policy", file, "--soc", "0.79", "--json"]);
+    const { json, cwd, status } = await cellrigHere(["cycle", "--policy", file, "--soc", "0.79", "--json"]);
     expect([status, json.steps[0].ended_by]).toEqual([0, "soc"]);
     expect(json.end_soc).toBeCloseTo(0.8, 4);
     expect(json.policy).toMatchObject({ limits: { max_charge_A: 2.9, max_V: 4.2 }, governor: { interventions: 0 } });

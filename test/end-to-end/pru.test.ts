@@ -3,7 +3,8 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { hasPruTools } from "../boards/simulated-pru.ts";
-import { cellrig, newHome, scratch } from "../cli.ts";
+import { newHome, scratch } from "../cli.ts";
+import { cellrigHere } from "../in-process.ts";
 import { cellFile, closedForm, hasProgram, score, tableRows } from "../rigs.ts";
 import { steadyKernel, watKernel } from "../wat-kernel.ts";
 import { desktopCalibration } from "./desktop-calibration.ts";
@@ -14,7 +15,7 @@ describe.skipIf(!(await hasPruTools()))("the PRU, with pru-gcc", () => {
   const env = { CELLRIG_HOME: newHome() };
 
   it("builds two ELF files that fit, and times the step under saturation", async () => {
-    const { status, json, cwd } = await cellrig(["build", "eis", "--target", "pru", "--json"], { env });
+    const { status, json, cwd } = await cellrigHere(["build", "eis", "--target", "pru", "--json"], { env });
     expect([status, json.within_budget, json.overruns, json.fault]).toEqual([0, true, 0, null]);
     expect(json.worst_step_cycles).toBeLessThanOrEqual(780);
     expect(json.saturated_frames).toBeGreaterThan(1000);
@@ -42,7 +43,7 @@ describe.skipIf(!(await hasPruTools()))("the PRU, with pru-gcc", () => {
   ])("refuses a kernel with too much %s, with its sizes", async (_, wasm, sizes) => {
     const cwd = scratch();
     writeFileSync(join(cwd, "big.wasm"), wasm);
-    const { status, stderr } = await cellrig(["build", "big.wasm", "--out", "big.elf"], { cwd, env });
+    const { status, stderr } = await cellrigHere(["build", "big.wasm", "--out", "big.elf"], { cwd, env });
     expect([status, readdirSync(cwd)]).toEqual([2, ["big.wasm"]]);
     expect(Number(sizes.exec(stderr)?.[1])).toBeGreaterThan(8192);
   });
@@ -52,7 +53,7 @@ describe.skipIf(!(await hasPruTools()))("the PRU, with pru-gcc", () => {
     const file = await desktopCalibration("beaglebone", 7);
     const rig = ["--board", "pru-sim", "--cell", cellFile(CELL), "--seed", "7", "--calibration", file];
     const args = ["eis", ...rig, ...range, "--json"];
-    const { status, json, stderr, cwd } = await cellrig(args, { env });
+    const { status, json, stderr, cwd } = await cellrigHere(args, { env });
     expect([status, json.simulated, json.timing.overruns, stderr.includes("warning")]).toEqual([0, true, 0, false]);
     expect(json.timing.worst_step_cycles).toBeLessThanOrEqual(780);
     expect(json.spectra[0].points).toHaveLength(2);
@@ -70,7 +71,7 @@ describe.skipIf(!(await hasPruTools()))("the PRU, with pru-gcc", () => {
       readFileSync("boards/rigs/boost.toml", "utf8").replace("lease_s = 2", "lease_s = 0.5"),
     );
     const args = ["run", "--kernel", "eis", "--board", "pru-sim", "--rig", "rig.toml", "--duration", "5s", "--json"];
-    const { status, json } = await cellrig([...args, "--inject", `${fault}@0.1`], { cwd, env });
+    const { status, json } = await cellrigHere([...args, "--inject", `${fault}@0.1`], { cwd, env });
     expect([status, json.fault.name]).toEqual([3, name]);
     const truth = tableRows(cwd, json.run, "cell-1.truth.csv");
     expect(truth.at(-1)!["Current / A"]).toBe(0);
@@ -78,11 +79,11 @@ describe.skipIf(!(await hasPruTools()))("the PRU, with pru-gcc", () => {
   });
 });
 
-it.concurrent.each([
+it.each([
   [["build", "eis", "--target", "pru"], /needs pru-gcc.*pru-toolchain\.sh/],
   [["eis", "--board", "pru-sim"], /needs pru-gcc.*pru-toolchain\.sh/],
   [["balance", "--board", "pru-sim"], /--board: .*only a boost rig/],
 ])("without the PRU's tools, %j says what is wrong", async (args, why) => {
-  const { status, stderr, cwd } = await cellrig(args, { env: { PATH: scratch(), XDG_CACHE_HOME: scratch() } });
+  const { status, stderr, cwd } = await cellrigHere(args, { env: { PATH: scratch(), XDG_CACHE_HOME: scratch() } });
   expect([status, readdirSync(cwd), stderr.trim().split("\n")]).toEqual([2, [], [expect.stringMatching(why)]]);
 });

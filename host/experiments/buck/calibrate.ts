@@ -98,5 +98,3 @@ export function runBuckCalibration(options: BenchOptions<BuckRig>): Promise<Cali
     return recordCalibration(session, buckStore(bench), plan, () => measureGains(session));
   });
 }
-
-export { runBuckCalibration as calibrateBuck };

@@ -6,6 +6,7 @@ import { type Cell, impedanceOf, ocvAt } from "../../../host/formats/cell.ts";
 import type { SpectrumPoint } from "../../../host/formats/spectrum.ts";
 import { readSpectra } from "../../../host/formats/spectrum-file.ts";
 import { fileWith, refusalOf } from "../../files.ts";
+import { cellFile } from "../../rigs.ts";
 import { hasSharedData, sharedData } from "../../shared-data.ts";
 
 const SOC = 0.8;
@@ -53,6 +54,14 @@ test("a file's content says what it is, not its ending", () => {
   expect(loadText(text).capacity_Ah).toBe(5);
   expect(refusalOf(() => loadText(text.replace("{", "")))).toMatch(/not valid JSON/);
   expect(refusalOf(() => loadText('{"Header": {}, "Parameterisation": {}}'))).toMatch(/BPX/);
+  expect(refusalOf(() => loadText('kind = "linear"\n'))).toMatch(/--cell takes a cell file/);
+});
+
+test("a resistance that looks like milliohms is warned of, but not a coin cell's", () => {
+  const warnings: string[] = [];
+  for (const capacity_Ah of [3, 0.04])
+    loadCell(cellFile({ capacity_Ah, r0_ohm: 30 }), SOC, (text) => warnings.push(text));
+  expect(warnings).toEqual([expect.stringContaining("not milliohms")]);
 });
 
 test.each<[string, Circuit, number, number]>([

@@ -1,1 +1,0 @@
-export { runBoostCalibration as runCalibration } from "../boost/calibrate.ts";
