@@ -10,9 +10,13 @@ export interface Resistances {
   /** Re Z where the curve crosses the real axis, and the frequency there. */
   ohmic_ohm: number;
   ohmic_Hz: number;
+  /** The sweep starts below the crossing. */
+  ohmic_is_upper_bound: boolean;
   /** The width of the arcs, surface films included, and the frequency at which they end. Null if they do not. */
   charge_transfer_ohm: number | null;
   charge_transfer_Hz: number | null;
+  /** The sweep stops before the last arc closes. */
+  charge_transfer_is_lower_bound: boolean;
   /** Why a value is only a bound, or is missing. */
   warnings: string[];
 }
@@ -103,12 +107,14 @@ export function resistancesOf(points: SpectrumPoint[]): Resistances {
   const [above, below] = [sorted[capacitive - 1], sorted[capacitive]];
   const crossing = above && below ? capacitive - below.im_ohm / (below.im_ohm - above.im_ohm) : undefined;
   const ohmic = pointAt(sorted, crossing ?? (below ? 0 : sorted.length - 1));
-  if (crossing === undefined && Math.abs(ohmic.im_ohm) > 0.002 * Math.abs(ohmic.re_ohm)) {
-    const bound = below ? ", which is an upper bound" : "";
+  const isOffAxis = crossing === undefined && Math.abs(ohmic.im_ohm) > 0.002 * Math.abs(ohmic.re_ohm);
+  const ohmic_is_upper_bound = isOffAxis && below !== undefined;
+  if (isOffAxis) {
+    const bound = ohmic_is_upper_bound ? ", which is an upper bound" : "";
     warnings.push(`The curve does not cross the real axis, so the ohmic resistance is Re Z at ${at(ohmic)}${bound}.`);
   }
   if (ohmic.re_ohm < 0) warnings.push("The ohmic resistance is negative, which no cell has. Check the leads.");
-  const found = { ohmic_ohm: ohmic.re_ohm, ohmic_Hz: ohmic.frequency_Hz };
+  const found = { ohmic_ohm: ohmic.re_ohm, ohmic_Hz: ohmic.frequency_Hz, ohmic_is_upper_bound };
 
   const arcs = below ? sorted.slice(capacitive) : [];
   const valley = valleyOf(arcs);
@@ -117,12 +123,25 @@ export function resistancesOf(points: SpectrumPoint[]): Resistances {
   const width_ohm = end ? end.re_ohm + (isOpen ? 0 : VALLEY_EXCESS * Math.min(end.im_ohm, 0)) - ohmic.re_ohm : 0;
   if (!end || width_ohm <= LEAST_WIDTH * Math.abs(ohmic.re_ohm)) {
     warnings.push("No arc ends within the sweep, so there is no charge-transfer resistance.");
-    return { ...found, charge_transfer_ohm: null, charge_transfer_Hz: null, warnings };
+    return {
+      ...found,
+      charge_transfer_ohm: null,
+      charge_transfer_Hz: null,
+      charge_transfer_is_lower_bound: false,
+      warnings,
+    };
   }
-  if (isOpen && -end.im_ohm > 0.05 * width_ohm) {
+  const charge_transfer_is_lower_bound = isOpen && -end.im_ohm > 0.05 * width_ohm;
+  if (charge_transfer_is_lower_bound) {
     warnings.push(`The last arc is still open at ${at(end)}, so the charge-transfer resistance is a lower bound.`);
   }
-  return { ...found, charge_transfer_ohm: width_ohm, charge_transfer_Hz: end.frequency_Hz, warnings };
+  return {
+    ...found,
+    charge_transfer_ohm: width_ohm,
+    charge_transfer_Hz: end.frequency_Hz,
+    charge_transfer_is_lower_bound,
+    warnings,
+  };
 }
 
 export function healthAgainst(own: Resistances, reference: Resistances): Health {

@@ -30,8 +30,10 @@ export class Place {
 
   /** The curve's values start at `first`. */
   value(values: ArrayLike<number>, first = 0): number {
-    const low = values[first + this.index]!;
-    return this.share === 0 ? low : low + this.share * (values[first + this.index + 1]! - low);
+    const at = first + this.index;
+    // Exact on a point, so that a value read from a table prints as it was written.
+    if (this.share === 0 || this.share === 1) return values[at + this.share]!;
+    return values[at]! + this.share * (values[at + 1]! - values[at]!);
   }
 
   slope(values: ArrayLike<number>, first = 0): number {

@@ -16,7 +16,17 @@ function boundedValue(parameter: FitParameter, coordinate: number): number {
   return valueFrom(parameter, coordinate);
 }
 
-export function fit(problem: FitProblem, { iterations: most = 50, tolerance = 1e-4 } = {}): Fit {
+interface FitOptions {
+  /** At most. */
+  iterations?: number;
+  tolerance?: number;
+  onIteration?: () => void;
+}
+
+export function fit(
+  problem: FitProblem,
+  { iterations: most = 50, tolerance = 1e-4, onIteration }: FitOptions = {},
+): Fit {
   const { parameters } = problem;
   const coordinates = (key: "start" | "lower" | "upper"): Float64Array =>
     Float64Array.from(parameters, (parameter) => coordinateOf(parameter, parameter[key]));
@@ -29,6 +39,7 @@ export function fit(problem: FitProblem, { iterations: most = 50, tolerance = 1e
     isUniform: false,
     costAt: (x) => costOf(problem, valuesAt(x)),
     linearize(x, gram, downhill) {
+      onIteration?.();
       const values = valuesAt(x);
       const sums = new NormalEquations(parameters, values);
       costOf(problem, values, sums);

@@ -22,6 +22,7 @@ export interface Score {
   /** Over all rows. */
   mae_V: number;
   rms_V: number;
+  max_error_V: number;
   max_V: number;
   surface_rms_degC?: number;
 }

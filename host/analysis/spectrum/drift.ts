@@ -7,7 +7,7 @@ import { columnOf, informationOf, type Shape, type Weighted } from "./weighted.t
 export interface LadderFit {
   basis: Float64Array[];
   rest: Float64Array;
-  elements: number;
+  pairs: number;
   score: number;
 }
 

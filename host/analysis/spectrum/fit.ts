@@ -2,7 +2,7 @@ import { clamp } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { type Minimum, minimize } from "../../numerics/minimize.ts";
 import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
-import { dot, normalize } from "../../numerics/vectors.ts";
+import { normalize } from "../../numerics/vectors.ts";
 import { orderArcs } from "./arc-order.ts";
 import { type Circuit, parseCircuit } from "./circuit.ts";
 import { modelOf } from "./model.ts";
@@ -31,7 +31,8 @@ const ARCS = ["", "-p(R1,CPE1)", "-p(R1,CPE1)-p(R2,CPE2)", "-p(R1,CPE1)-p(R2,CPE
 export function fitCircuit(points: SpectrumPoint[], circuit: Circuit, constraints: Constraints = {}): CircuitFit {
   const starts = Math.min(STARTS_PER_PARAMETER * (circuit.parameters.length + 1), MOST_STARTS);
   const { x } = search(problemOf(circuit, thinned(points), constraints), starts, constraints.initial);
-  return finish(problemOf(circuit, weigh(points), constraints), x, constraints);
+  const remedy = "Hold a value with --fix NAME=VALUE, or give a simpler --circuit";
+  return finish(problemOf(circuit, weigh(points), constraints), x, constraints, remedy);
 }
 
 /** The best of the usual battery circuits by Schwarz's criterion. Arcs are added for as long as they help. */
@@ -55,7 +56,8 @@ export function chooseCircuit(points: SpectrumPoint[]): CircuitFit {
   }
   const chosen = () => best as NonNullable<typeof best>;
   improves(chosen().circuit.text.replace("L0-", ""));
-  return finish(problemOf(chosen().circuit, weigh(points), {}), chosen().x, {});
+  const remedy = "The circuit was chosen for the closeness of its fit: for values to compare, give a simpler --circuit";
+  return finish(problemOf(chosen().circuit, weigh(points), {}), chosen().x, {}, remedy);
 }
 
 /** The fitted circuit's impedance at any frequencies. */
@@ -85,13 +87,19 @@ function thinned(points: SpectrumPoint[]): Weighted {
   return weigh(points.toSorted((a, b) => a.frequency_Hz - b.frequency_Hz).filter((_, i) => i % stride === 0));
 }
 
-function finish(problem: CircuitProblem, start: Float64Array, { fixed = {}, bounds = {} }: Constraints): CircuitFit {
+/** The last steps, on all points. `remedy` is for parameters that the data do not determine. */
+function finish(
+  problem: CircuitProblem,
+  start: Float64Array,
+  { fixed = {}, bounds = {} }: Constraints,
+  remedy: string,
+): CircuitFit {
   const { circuit, lower, upper, model } = problem;
   const { x, cost } = minimize(problem, start, 300, 1e-10);
   orderArcs(problem, x, Object.keys({ ...fixed, ...bounds }));
   const { columns, residuals } = problem.evaluate(x);
   const free = columns.filter((_, i) => lower[i] !== upper[i]);
-  const sigma = Math.sqrt(dot(residuals, residuals) / (residuals.length - free.length));
+  const sigma = Math.sqrt(cost / (residuals.length - free.length));
   const rms_relative = Math.sqrt((2 * cost) / residuals.length);
   const fit: CircuitFit = {
     circuit: circuit.text,
@@ -101,6 +109,7 @@ function finish(problem: CircuitProblem, start: Float64Array, { fixed = {}, boun
     units: {},
     warnings: [],
   };
+  const loose: string[] = [];
   circuit.parameters.forEach(({ name, unit, isExponent }, i) => {
     const [low, high] = bounds[name] ?? [0, Infinity];
     const value = fixed[name] ?? clamp(model.values[i] as number, low, high);
@@ -113,9 +122,9 @@ function finish(problem: CircuitProblem, start: Float64Array, { fixed = {}, boun
     const hold = normalize(remainderOf(column, basisOf(free.filter((other) => other !== column))));
     const error = hold > 1e-9 ? (sigma / hold) * (isExponent ? 1 : value) : null;
     fit.standard_errors[name] = error;
-    if (error === null || error > value)
-      fit.warnings.push(`The data do not determine ${name}. Fix it, or use a simpler circuit.`);
+    if (error === null || error > value) loose.push(name);
     else if (bounds[name] && (x[i] === lower[i] || x[i] === upper[i])) fit.warnings.push(`${name} ended on its bound.`);
   });
+  if (loose.length > 0) fit.warnings.push(`The data do not determine ${loose.join(", ")}. ${remedy}.`);
   return fit;
 }

@@ -13,8 +13,8 @@ export interface KramersKronig {
   limit: number;
   /** Why it is not valid. */
   reason: string | null;
-  /** The number of RC pairs. */
-  elements: number;
+  /** How many RC pairs the ladder has. */
+  pairs: number;
   /** Measured less fitted, as fractions of the modulus, in the order of the points. */
   residuals: { frequency_Hz: number; re: number; im: number }[];
 }
@@ -30,7 +30,7 @@ const NOISE_SIGMAS = 5;
 export function testKramersKronig(points: SpectrumPoint[]): KramersKronig {
   const data = weigh(points);
   const ladders = laddersFor(data);
-  const { basis, rest, elements } = ladders[0] as LadderFit;
+  const { basis, rest, pairs } = ladders[0] as LadderFit;
   const max_residual = largestMagnitude(rest);
   const noise = 1.48 * median(rest.map(Math.abs)) * Math.sqrt(rest.length / (rest.length - basis.length));
   const limit = clamp(NOISE_SIGMAS * noise, LEAST_LIMIT, MOST_LIMIT);
@@ -44,7 +44,7 @@ export function testKramersKronig(points: SpectrumPoint[]): KramersKronig {
     re: rest[2 * i] as number,
     im: rest[2 * i + 1] as number,
   }));
-  return { max_residual, valid: reason === null, limit, reason, elements, residuals };
+  return { max_residual, valid: reason === null, limit, reason, pairs, residuals };
 }
 
 /** Best first. */
@@ -54,13 +54,10 @@ function laddersFor(data: Weighted): LadderFit[] {
   const ladders = REACHES.flatMap((reach) => {
     const decades = Math.log10((reach * reach * data.highest) / data.lowest);
     const counts = new Set(PAIRS_PER_DECADE.map((density) => Math.min(Math.ceil(density * decades) + 2, most)));
-    return [...counts].map((elements) => {
-      const basis = basisOf([
-        ...series,
-        ...tausOver(data, reach, elements).map((tau_s) => columnOf(data, pairOf(tau_s))),
-      ]);
+    return [...counts].map((pairs) => {
+      const basis = basisOf([...series, ...tausOver(data, reach, pairs).map((tau_s) => columnOf(data, pairOf(tau_s)))]);
       const rest = remainderOf(data.target, basis);
-      return { basis, rest, elements, score: scoreOf(dot(rest, rest), rest.length, basis.length) };
+      return { basis, rest, pairs, score: scoreOf(dot(rest, rest), rest.length, basis.length) };
     });
   });
   return ladders.sort((a, b) => a.score - b.score);

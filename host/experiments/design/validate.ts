@@ -4,7 +4,7 @@ import { type Trial, trialOf } from "../../analysis/identify/trial.ts";
 import { packageVersion } from "../../common/package-path.ts";
 import { cellText } from "../../formats/cell-text.ts";
 import { readCyclerLog } from "../../formats/cycler/log.ts";
-import { fitCircuit } from "../identify/circuit.ts";
+import { identifyCircuit } from "../identify/circuit.ts";
 import { score } from "../identify/replay.ts";
 import type { Method } from "./plan.ts";
 
@@ -40,7 +40,9 @@ export function fitAndValidate(method: Method, log: string, driveLog: string): V
   const quiet = (): void => {};
   const read = (file: string): Trial => trialOf(file, readCyclerLog(file, {}, quiet));
   const trial = read(log);
-  const fitted = fitCircuit(method, [method === "traditional" ? withoutLongCharges(trial) : trial], quiet, PAIRS);
+  const fitted = identifyCircuit(method, [method === "traditional" ? withoutLongCharges(trial) : trial], quiet, {
+    pairs: PAIRS,
+  });
   const { cell, text } = cellText(fitted.cell, `cellrig ${packageVersion()} design --compare, from a simulated run`);
   const [start_soc = 0] = fitted.starts;
   return { text, fit: score(cell, trial, start_soc, "fit"), drive: score(cell, read(driveLog), start_soc, "validate") };

@@ -49,13 +49,15 @@ function snapped({ starts, capacity_Ah }: CircuitCurves, trials: Trial[], at: nu
   return start > 0.999 && (trials[at]?.highest_Ah ?? 0) < 1e-5 * capacity_Ah ? 1 : start;
 }
 
-/** The whole cell, from the logs alone. */
-export function fitCircuit(name: string, given: Trial[], warn: (message: string) => void, pairs?: number): Fitted {
-  // Widest first, which also makes the result the same for files in any order.
-  const width = ({ lowest_Ah, highest_Ah }: Trial): number => highest_Ah - lowest_Ah;
-  const trials = given.toSorted((a, b) => width(b) - width(a) || b.steps.length - a.steps.length);
+export interface CircuitOptions {
+  pairs?: number;
+  onIteration?: () => void;
+}
+
+/** The circuit and the thermal model take turns, as each needs the other's result. */
+function fitInRounds(name: string, trials: Trial[], { pairs, onIteration }: CircuitOptions) {
   const r_ohm = checkedResistance(trials);
-  let circuit: CircuitCurves = firstCircuit(trials, r_ohm, pairs);
+  let circuit = firstCircuit(trials, r_ohm, pairs);
   checkWindow(circuit, trials, () => {});
   const ambient_degC = typicalAmbient(trials);
   let cores_degC = trials.map((trial) => surfaceOf(trial, ambient_degC ?? NOMINAL.degC));
@@ -72,9 +74,9 @@ export function fitCircuit(name: string, given: Trial[], warn: (message: string)
     const isFinal = round === ROUNDS.length - 1;
     const layout = layOut(circuit, trials, r_ohm, isFinal);
     const problem = { ...circuitProblem(circuit, layout, trials, cores_degC, error_V), outlier };
-    const result = fit(problem, { iterations: ROUNDS[round], tolerance: 1e-3 });
+    const { values, converged, ...result } = fit(problem, { iterations: ROUNDS[round], tolerance: 1e-3, onIteration });
     iterations += result.iterations;
-    circuit = withValues(circuit, layout, result.values);
+    circuit = withValues(circuit, layout, values);
     if (!isFinal) circuit = rescaled(circuit, trials);
     const { starts } = circuit;
     const cell = cellOf(name, circuit, trials, thermal);
@@ -82,37 +84,47 @@ export function fitCircuit(name: string, given: Trial[], warn: (message: string)
     const turn = isThermal && round > 0 ? thermalTurn(cell, around, THERMAL_KEYS.length, trials, starts) : undefined;
     thermal = { ...(turn?.thermal ?? around), ambient_degC };
     cell.thermal = thermal;
-    if (isFinal) {
-      checkWindow(circuit, trials, warn);
-      // The offsets of slow tests are not the cell's, and have no name.
-      const parameters = [
-        ...estimatesOf(problem, result.values),
-        ...(turn ? estimatesOf(turn.problem, turn.values) : []),
-      ]
-        .filter((estimate) => estimate.name !== "")
-        .sort((a, b) => a.uncertainty - b.uncertainty);
-      if (!parameters.some(({ name, determined }) => /^ocv_V at SOC 0\.[2-8]/.test(name) && determined === "well")) {
-        warn(
-          "The logs hardly tell the OCV from the resistances, so the cell may be wrong at other currents. Add pulses with rests.",
-        );
-      }
-      const places = given.map((trial) => trials.indexOf(trial));
-      const shapeOnly = places.map((at) => circuit.offsets_V[at]?.length !== 0);
-      return {
-        cell,
-        starts: places.map((at) => snapped(circuit, trials, at)),
-        shapeOnly,
-        parameters,
-        iterations,
-        converged: result.converged,
-      };
-    }
+    if (isFinal) return { circuit, cell, fits: [{ problem, values }, ...(turn ? [turn] : [])], iterations, converged };
+
     // Noise averages out, so only the lasting part of the error limits how far the logs are believed.
-    error_V = Math.max(meanError(problem, result.values, NOISE_ROWS), LEAST_ERROR * cell_V);
-    outlier = Math.max(meanError(problem, result.values, 1), error_V);
+    error_V = Math.max(meanError(problem, values, NOISE_ROWS), LEAST_ERROR * cell_V);
+    outlier = Math.max(meanError(problem, values, 1), error_V);
     if (turn)
       cores_degC = trials.map((trial, at) =>
         runSteps(cell, trial, starts[at] ?? 0).core_degC.filter((_, row) => row % 2 === 0),
       );
   }
 }
+
+/** The whole cell, from the logs alone. */
+export function identifyCircuit(
+  name: string,
+  given: Trial[],
+  warn: (message: string) => void,
+  options: CircuitOptions = {},
+): Fitted {
+  // Widest first, which also makes the result the same for files in any order.
+  const width = ({ lowest_Ah, highest_Ah }: Trial): number => highest_Ah - lowest_Ah;
+  const trials = given.toSorted((a, b) => width(b) - width(a) || b.steps.length - a.steps.length);
+  const { circuit, fits, ...found } = fitInRounds(name, trials, options);
+  checkWindow(circuit, trials, warn);
+  const parameters = fits
+    .flatMap(({ problem, values }) => estimatesOf(problem, values))
+    // The offsets of slow tests are not the cell's, and have no name.
+    .filter((estimate) => estimate.name !== "")
+    .sort((a, b) => a.uncertainty - b.uncertainty);
+  if (!parameters.some(({ name, determined }) => /^ocv_V at SOC 0\.[2-8]/.test(name) && determined === "well")) {
+    warn(
+      "The logs hardly tell the OCV from the resistances, so the cell may be wrong at other currents. Add pulses with rests.",
+    );
+  }
+  const places = given.map((trial) => trials.indexOf(trial));
+  return {
+    ...found,
+    starts: places.map((at) => snapped(circuit, trials, at)),
+    shapeOnly: places.map((at) => circuit.offsets_V[at]?.length !== 0),
+    parameters,
+  };
+}
+
+export const fitCircuit = identifyCircuit;

@@ -90,7 +90,12 @@ export function dfnProblem(cell: DfnCell, own: FitParameter[], trials: Trial[], 
   };
 }
 
-export function fitDfn(given: Cell | undefined, names: string[], trials: Trial[], soc?: number): Fitted {
+export function identifyDfn(
+  given: Cell | undefined,
+  names: string[],
+  trials: Trial[],
+  { soc, onIteration }: { soc?: number; onIteration?: () => void } = {},
+): Fitted {
   if (!given?.dfn) {
     throw new InputError(
       "--model dfn needs a DFN to start from. Give --cell nca-18650, a BPX file or a DFN cell file.",
@@ -98,7 +103,7 @@ export function fitDfn(given: Cell | undefined, names: string[], trials: Trial[]
   }
   const own = dfnParameters(given.dfn, names);
   const problem = dfnProblem({ ...given, dfn: given.dfn }, own, trials, soc);
-  const { values, iterations, converged } = fit(problem, { iterations: 40, tolerance: 1e-3 });
+  const { values, iterations, converged } = fit(problem, { iterations: 40, tolerance: 1e-3, onIteration });
   const dfn = withParameters(
     given.dfn,
     own.map(({ name }) => name),

@@ -8,11 +8,11 @@ import { cellText } from "../../formats/cell-text.ts";
 import { readCyclerLog } from "../../formats/cycler/log.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { PINNED_V } from "../../runner/dfn.ts";
-import { fitCircuit } from "./circuit.ts";
-import { fitDfn } from "./dfn.ts";
+import { identifyCircuit } from "./circuit.ts";
+import { identifyDfn } from "./dfn.ts";
 import type { Fitted } from "./fitted.ts";
 import { findStart, score } from "./replay.ts";
-import { checkWarming, fitThermal } from "./thermal.ts";
+import { checkWarming, identifyThermal } from "./thermal.ts";
 
 export interface Request {
   model: Identification["model"];
@@ -28,22 +28,30 @@ export interface Request {
   columns?: string;
   /** Of the circuit. */
   pairs?: number;
+  /** In iterations of the fit. What is left is a guess. */
+  progress?: (done: number, left: number) => void;
 }
 
 type Warn = (message: string) => void;
 
 /** Of the cell's voltage. */
 const POOR = 0.008;
+const USUAL_ITERATIONS = { ecm: 30, thermal: 30, dfn: 12 };
 
-function fitModel({ model, name, given, fit, soc, pairs }: Request, trials: Trial[], warn: Warn): Fitted {
-  if (model === "ecm") return fitCircuit(name, trials, warn, pairs);
-  if (model === "dfn") return fitDfn(given && { ...given, name }, fit ?? [], trials, soc);
+function fitModel({ model, name, given, fit, soc, pairs, progress }: Request, trials: Trial[], warn: Warn): Fitted {
+  let done = 0;
+  const onIteration = (): void => {
+    progress?.(done, Math.max(USUAL_ITERATIONS[model] - done, 2));
+    done++;
+  };
+  if (model === "ecm") return identifyCircuit(name, trials, warn, { pairs, onIteration });
+  if (model === "dfn") return identifyDfn(given && { ...given, name }, fit ?? [], trials, { soc, onIteration });
   checkWarming(trials);
   const dfn = given?.dfn && { ...given.dfn, self_heating: true };
   const { cell, starts, shapeOnly }: Pick<Fitted, "cell" | "starts" | "shapeOnly"> = given
     ? { cell: { ...given, name, ...(dfn && { dfn }) }, starts: trials.map((trial) => soc ?? findStart(given, trial)) }
-    : fitCircuit(name, trials, warn, pairs);
-  return { ...fitThermal(cell, trials, starts), shapeOnly };
+    : identifyCircuit(name, trials, warn, { pairs, onIteration });
+  return { ...identifyThermal(cell, trials, starts), shapeOnly };
 }
 
 function sourceOf({ model, given }: Request, trials: Trial[]): string {

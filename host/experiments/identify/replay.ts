@@ -85,6 +85,7 @@ export function score(
     ambient_degC: ambientOf(cell, trial),
     mae_V: mae,
     rms_V: rms,
+    max_error_V: max,
     max_V: max,
     ...(surface_degC && { surface_rms_degC: errorsOf(model_degC, surface_degC).rms }),
     traces: { time_s, current_A, voltage_V, model_V, soc: logged(rows.soc), surface_degC, model_degC },

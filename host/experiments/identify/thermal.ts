@@ -74,7 +74,7 @@ export function checkWarming(trials: Trial[]): void {
 }
 
 /** R_c and R_u, with the cell's circuit and heat capacities as they are. */
-export function fitThermal(given: Cell, trials: Trial[], starts: number[]): Fitted {
+export function identifyThermal(given: Cell, trials: Trial[], starts: number[]): Fitted {
   const around = { ...given.thermal, ambient_degC: typicalAmbient(trials) };
   let turn = thermalTurn(given, around, 2, trials, starts);
   let { iterations } = turn;

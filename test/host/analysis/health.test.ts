@@ -44,8 +44,16 @@ test("a change in one resistance is not put down to the other, nor one in diffus
 });
 
 test("a sweep that is too short gives bounds or nothing, and says so", () => {
-  expect(resistancesOf(spectrum({ to: 2 })).warnings).toEqual([expect.stringMatching(/100 Hz, which is an upper/)]);
-  expect(resistancesOf(spectrum({ ct_s: 0.1, from: 0 })).warnings).toEqual([expect.stringMatching(/lower bound/)]);
+  expect(resistancesOf(spectrum({ to: 2 }))).toMatchObject({
+    ohmic_is_upper_bound: true,
+    charge_transfer_is_lower_bound: false,
+    warnings: [expect.stringMatching(/100 Hz, which is an upper/)],
+  });
+  expect(resistancesOf(spectrum({ ct_s: 0.1, from: 0 }))).toMatchObject({
+    ohmic_is_upper_bound: false,
+    charge_transfer_is_lower_bound: true,
+    warnings: [expect.stringMatching(/lower bound/)],
+  });
   expect(resistancesOf(spectrum({ ct: 0.1, ct_s: 0.1, from: 1 })).charge_transfer_ohm).toBeNull();
   expect(resistancesOf(spectrum({ film: 0, ct: 0, warburg: 0, l_H: 0, noise: 0.002 })).charge_transfer_ohm).toBeNull();
   expect(resistancesOf(spectrum({ film: 1e-4, ct: 0, warburg: 0, l_H: 0 })).charge_transfer_ohm).toBeNull();
@@ -55,8 +63,8 @@ test("any points give finite values or null", () => {
   const value = fc.integer({ min: -9, max: 9 });
   const point = fc.record({ frequency_Hz: fc.integer({ min: 1, max: 50 }), re_ohm: value, im_ohm: value });
   const property = fc.property(fc.array(point, { minLength: 1 }), (points) => {
-    const { warnings: _, ...numbers } = resistancesOf(points);
-    expect(Object.values(numbers).every((number) => number === null || Number.isFinite(number))).toBe(true);
+    const numbers = Object.values(resistancesOf(points)).filter((value) => typeof value === "number");
+    expect(numbers.every(Number.isFinite)).toBe(true);
   });
   fc.assert(property, { seed: 1 });
 });

@@ -24,6 +24,7 @@ test("on a point the slope is that below it, and beyond the ends it is zero unle
   expect(slopes(false)).toEqual([0, 2, 2, 0.5, 0.5, 0]);
   expect(slopes(true)).toEqual([2, 2, 2, 0.5, 0.5, 0.5]);
   expect(new Place(points, true).moveTo(5).value(values)).toBe(4);
+  expect(interpolate([0, 1], [0.7, 0.1], 1)).toBe(0.1);
   expect(interpolate(points, values, Number.NaN)).toBeNaN();
 });
 

@@ -19,7 +19,7 @@ test.each([
 ])("the true cell has no error, whichever way the log's currents hold", (log, isTrailing) => {
   const trial = trialOf("log", log);
   expect(trial.isTrailing).toBe(isTrailing);
-  expect(score(NMC, trial, 0.75, "validate").max_V).toBeLessThan(1e-6);
+  expect(score(NMC, trial, 0.75, "validate").max_error_V).toBeLessThan(1e-6);
   expect(findStart(NMC, trial)).toBe(0.75);
 });
 

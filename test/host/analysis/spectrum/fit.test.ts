@@ -52,7 +52,9 @@ describe("a fit without a guess", () => {
       return ((parameters.R1 ?? 0) - 2) / (standard_errors.R1 ?? 0);
     });
     expect(Math.abs(Math.hypot(...scores) / Math.sqrt(40) - 1)).toBeLessThan(0.3);
-    expect(fitCircuit(points, parseCircuit("R0-R2-p(R1,C1)")).warnings.join()).toMatch(/determine R0.*determine R2/);
+    expect(fitCircuit(points, parseCircuit("R0-R2-p(R1,C1)")).warnings).toEqual([
+      expect.stringMatching(/determine R0, R2\. .*--fix/),
+    ]);
   });
 
   it.each<[string, number[]]>([

@@ -2,9 +2,9 @@ import { expect, test } from "vitest";
 import { driveOf, netChargeOf } from "../../../../host/analysis/identify/drive.ts";
 import { checkTrial } from "../../../../host/analysis/identify/refusals.ts";
 import { trialOf } from "../../../../host/analysis/identify/trial.ts";
-import { fitCircuit } from "../../../../host/experiments/identify/circuit.ts";
+import { identifyCircuit } from "../../../../host/experiments/identify/circuit.ts";
 import { findStart, score } from "../../../../host/experiments/identify/replay.ts";
-import { fitThermal } from "../../../../host/experiments/identify/thermal.ts";
+import { identifyThermal } from "../../../../host/experiments/identify/thermal.ts";
 import { type Cell, defaultThermal, impedanceOf, ocvAt } from "../../../../host/formats/cell.ts";
 import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { refusalOf } from "../../../files.ts";
@@ -14,7 +14,7 @@ function fitted(...logs: CyclerLog[]) {
   const warnings: string[] = [];
   const trials = logs.map((log, at) => trialOf(`log-${at}`, log));
   for (const trial of trials) checkTrial(trial);
-  return { ...fitCircuit("found", trials, (message) => warnings.push(message)), warnings };
+  return { ...identifyCircuit("found", trials, (message) => warnings.push(message)), warnings };
 }
 
 const heldOut = (found: Cell, known: Cell, ambient_degC = 25) =>
@@ -60,7 +60,7 @@ test("a cell whose resistance falls as it warms is predicted open loop, in other
 
 test("R_c and R_u of a given cell are recovered", () => {
   const trial = trialOf("warm", logOf(NMC, 1, [...driving(0.8, 1), [0, 3000, 10]], { ambient_degC: 12 }));
-  const { thermal } = fitThermal({ ...NMC, thermal: defaultThermal(3) }, [trial], [1]).cell;
+  const { thermal } = identifyThermal({ ...NMC, thermal: defaultThermal(3) }, [trial], [1]).cell;
   expect(thermal.core_to_surface_K_per_W / 3).toBeCloseTo(1, 1);
   expect(thermal.surface_to_ambient_K_per_W / 9).toBeCloseTo(1, 1);
   expect(thermal.ambient_degC).toBeCloseTo(12, 0);

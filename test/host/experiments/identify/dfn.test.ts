@@ -5,7 +5,7 @@ import { dfnParameters, withParameters } from "../../../../host/analysis/identif
 import type { Estimate } from "../../../../host/analysis/identify/result.ts";
 import { trialOf } from "../../../../host/analysis/identify/trial.ts";
 import { rms } from "../../../../host/common/numbers.ts";
-import { dfnProblem, fitDfn } from "../../../../host/experiments/identify/dfn.ts";
+import { dfnProblem, identifyDfn } from "../../../../host/experiments/identify/dfn.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
 import { nca } from "../../../assembly/plant/dfn/cells.ts";
 import { cellrig, scratch } from "../../../cli.ts";
@@ -75,7 +75,10 @@ test("the fit finds its way from a model that ends long before the log does", ()
   ];
   const trial = trialOf("log", logOf({ ...nca, dfn: withParameters(nca.dfn, names, [truth]) }, 1, holds));
   expect(logOf(nca, 1, holds, { noise_V: 0 }).voltage_V).toContain(0);
-  expect(Number(fitDfn(nca, names, [trial], 1).cell.dfn?.negative.diffusivity_m2_s) / truth).toBeCloseTo(1, 1);
+  expect(Number(identifyDfn(nca, names, [trial], { soc: 1 }).cell.dfn?.negative.diffusivity_m2_s) / truth).toBeCloseTo(
+    1,
+    1,
+  );
 });
 
 test.each<[string[], RegExp]>([
@@ -84,9 +87,9 @@ test.each<[string[], RegExp]>([
   [["positive.ocp_V"], /"positive\.ocp_V" cannot be fitted/],
   [["__proto__.x"], /cannot be fitted/],
 ])("--fit %j is refused with the choices", (names, message) => {
-  expect(() => fitDfn(nca, names, [])).toThrow(message);
+  expect(() => identifyDfn(nca, names, [])).toThrow(message);
 });
 
 test("a cell that is only a circuit is refused", () => {
-  expect(() => fitDfn({ ...nca, dfn: undefined }, ["area_m2"], [])).toThrow(/needs a DFN/);
+  expect(() => identifyDfn({ ...nca, dfn: undefined }, ["area_m2"], [])).toThrow(/needs a DFN/);
 });
