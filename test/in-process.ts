@@ -3,6 +3,7 @@ import { vi } from "vitest";
 import { runCommandLine } from "../host/cli/command-line.ts";
 import * as memory from "../host/cli/running/level-memory.ts";
 import { scratch } from "./cli.ts";
+import { checkedJson } from "./contract/json-check.ts";
 
 /**
  * As `cellrig` of cli.ts, without the half second that a process costs. It borrows this process's folder and streams,
@@ -30,8 +31,7 @@ export async function cellrigHere(args: string[], { cwd = scratch(), env = {} } 
   process.chdir(cwd);
   try {
     await runCommandLine(args);
-    const json = args.includes("--json") && output.stdout ? JSON.parse(output.stdout) : undefined;
-    return { status: Number(process.exitCode ?? 0), ...output, json, cwd };
+    return { status: Number(process.exitCode ?? 0), ...output, json: checkedJson(args, output.stdout), cwd };
   } finally {
     process.exitCode = undefined;
     process.chdir(home);
