@@ -86,7 +86,7 @@ export async function build(source: string, flags: BuildFlags): Promise<void> {
   const { memory_bytes } = manifest;
   if (flags.json) {
     if (judged && !cycles.within_budget) warn(judged);
-    const bytes = made.files.get(file)?.length;
+    const bytes = made.files.get(file)?.length ?? 0;
     const built = { target, file, bytes, kernel: { name, hash }, wasm_bytes: wasm.length, memory_bytes };
     return printJson({ ...built, ...made.json, ...cycles });
   }

@@ -6,9 +6,9 @@ import type { CycleFlags } from "../commands/cycle.ts";
 import type { JsonFlag } from "../options/common.ts";
 import { fixed } from "../output/numbers.ts";
 import { Progress } from "../output/progress.ts";
-import { shellWords } from "../output/shell-words.ts";
 import { textTable } from "../output/text-table.ts";
 import { cycleRequest } from "../parse/cycle-request.ts";
+import { carryOnHint, mayCarryOn } from "../running/carry-on.ts";
 import { benchOptions, conclude } from "../running/drive.ts";
 
 const TABLE_ROWS = 20;
@@ -50,6 +50,5 @@ export async function concludeCycle(outcome: CycleOutcome, flags: JsonFlag): Pro
     const governor = outcome.policy ? `\n${governorSentence(outcome.policy.actions, outcome.policy.governor)}` : "";
     return outcome.steps.length > 0 ? `${stepTable(outcome.steps)}\n${socs}${governor}` : "";
   });
-  if (outcome.status === "interrupted" || outcome.fault?.name === "link-lost")
-    console.error(`To carry on: cellrig resume ${shellWords([outcome.run])}`);
+  if (mayCarryOn(outcome)) console.error(carryOnHint(outcome.run));
 }

@@ -46,7 +46,7 @@ export async function eis(flags: EisFlags): Promise<void> {
       const count =
         shown.length < points.length
           ? `${shown.length} of the ${points.length} points in ${cellTableFile(cell + 1, "spectrum")}`
-          : `${points.length} points`;
+          : `${points.length} point${points.length === 1 ? "" : "s"}`;
       return `Cell ${cell + 1} (${options.cells[cell]?.name}), ${count}:\n${spectrumTable(shown)}\n`;
     });
     return outcome.spectra[0]?.points.length ? tables.join("\n") : "";

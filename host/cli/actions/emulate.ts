@@ -32,7 +32,7 @@ export async function emulate(flags: EmulateFlags): Promise<void> {
   const signal = stopSignal();
   const line = await SerialTransport.open(port);
   try {
-    log(`ready on ${port}: ${SIMULATED_BOARDS[board]} with a simulated rig. Ctrl-C stops it.`);
+    log(`ready on ${port}: ${SIMULATED_BOARDS[board]} with the simulated rig ${options.rig.name}. Ctrl-C stops it.`);
     await serve(simulation, line, signal, () => log(`lost ${port}`));
     process.exitCode = EXIT_STATUS.interrupted;
   } finally {

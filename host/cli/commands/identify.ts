@@ -28,7 +28,7 @@ export function addIdentifyCommand(program: CellrigCommand): void {
     .option("--fit <names>", "for --model dfn: its parameters, such as negative.radius_m,contact_ohm_m2", collect)
     .option("--pairs <count>", "RC pairs of the circuit, 1 to 3 (default: 3)")
     .option("--validate <file>", "a log to score and not to fit; repeatable", collect)
-    .option("--soc <fraction>", "where held-out logs start, and all logs of a given --cell (default: found)")
+    .option("--soc <fraction>", "where held-out logs start, and all logs of a given --cell (default: found by the fit)")
     .addOption(columnsOption("time/min,-current/mA,voltage/V", "Strom=current/A"))
     .addOption(forceOption("the cell file and its report if they exist"))
     .addOption(jsonOption())

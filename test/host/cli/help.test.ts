@@ -61,6 +61,7 @@ test.each([
   ["emulate --port ./port --board smi", "sim"],
   ["eis --rig bost", "boost"],
   ["eis --cell nca-1865", "nca-18650"],
+  ["simulate --profile p.csv --profile-sign dischrage", "discharge"],
   ["cycle --policy fast-chrage", "fast-charge"],
 ])("%s gets one message, which suggests %s", async (line, meant) => {
   const { status, stdout, stderr } = await run(line);

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../../../common/errors.ts";
+import { Latched } from "../../../experiments/fault-memory.ts";
 import { parseLab } from "../../../formats/lab-file.ts";
 import type { LinearRig } from "../../../formats/linear-rig.ts";
 import { isSimulatedBoard } from "../../../runner/simulated-boards.ts";
@@ -27,12 +28,17 @@ async function takeUp(channel: Channel, folder: string, sameCell: boolean): Prom
   const run = readDescription(join(folder, RUN_FILE));
   const events = join(folder, EVENTS_FILE);
   const result = existsSync(events) ? readEvents(events, []).events.at(-1)?.result : undefined;
+  const whose = { name: channel.name, run: folder, simulated: run?.simulated };
   if (result?.status === "complete") {
-    channel.result = { name: channel.name, run: folder, simulated: run?.simulated, ...result };
+    channel.result = { ...whose, ...result };
     return;
   }
   waitOutLeases(channel, (run?.rig as LinearRig | undefined)?.limits?.lease_s ?? 0);
-  await channel.prepareToResume(folder, sameCell);
+  await channel.prepareToResume(folder, sameCell).catch((error: unknown) => {
+    if (!(error instanceof Latched && result?.fault?.name === error.fault.name)) throw error;
+    // It stays as that fault ended it, and the message says how to clear it.
+    channel.result = { ...whose, ...result, fault: { ...result.fault, message: error.message } };
+  });
 }
 
 export async function resumeLab(given: string, flags: ResumeFlags): Promise<void> {

@@ -13,6 +13,7 @@ import { REPORT_FILE, RUN_FILE } from "../../../runs/layout.ts";
 import { EXIT_STATUS } from "../../exit-status.ts";
 import type { LabFlags } from "../../options/lab.ts";
 import { printJson } from "../../output/print.ts";
+import { carryOnHint, mayCarryOn } from "../../running/carry-on.ts";
 import { keepMemoryLevel } from "../../running/level-memory.ts";
 import { stopSignal } from "../../running/stop-signal.ts";
 import { watchRuns } from "../../running/watch-runs.ts";
@@ -159,7 +160,8 @@ export class LabRun {
     await this.#status.stop();
     process.exitCode = this.#strayBug ? EXIT_STATUS.bug : exitStatusOf(runs);
     if (this.flags.json) printJson({ folder: this.#shown(folder), runs });
-    else console.log(`${summary(runs)}\nFolder: ${this.#shown(folder)}`);
+    else console.log(`${summary(runs)}\nFolder: ${this.#shown(folder)}\nEach channel's folder has its report.`);
+    if (runs.some(mayCarryOn)) this.#status.say(carryOnHint(this.#shown(folder)));
     if (this.#reports.waiting > 10) this.#status.say(`Writing the last ${this.#reports.waiting} reports.`);
     await this.#reports.finished();
   }

@@ -1,3 +1,5 @@
+import { dirname } from "node:path";
+import { isFile } from "../../../common/file-status.ts";
 import { EXIT_STATUS } from "../../exit-status.ts";
 import type { JsonFlag } from "../../options/common.ts";
 import { printJson } from "../../output/print.ts";
@@ -17,9 +19,10 @@ function describe({ name, failures, logs, command }: ProjectTest): string {
   return lines.join("\n").replace(/[^\P{Cc}\n\t]/gu, " ");
 }
 
-export async function test(folder: string, { json }: JsonFlag): Promise<void> {
+/** A file stands for the project that it is in. */
+export async function test(given: string, { json }: JsonFlag): Promise<void> {
   const tests: ProjectTest[] = [];
-  for await (const result of testProject(folder)) {
+  for await (const result of testProject(isFile(given) ? dirname(given) : given)) {
     const heading = result.kind === "rig" ? `${result.file}, on the simulated rig` : result.file;
     if (!json && result.file !== tests.at(-1)?.file) console.log(heading);
     if (!json) console.log(describe(result));
