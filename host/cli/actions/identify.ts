@@ -89,9 +89,13 @@ export function identifyCell(files: string[], flags: IdentifyFlags): void {
   const given = flags.cell === undefined ? undefined : loadCell(flags.cell, soc ?? 0.5, warn);
   const fit = flags.fit?.flatMap((names) => names.split(/[,\s]+/).filter(Boolean));
   const request = { model, name: parse(out).name, files, validate, given, fit, soc, columns, pairs };
-  const { result, cell, text } = identify(request, warn);
+  const warnings: string[] = [];
+  const { result, cell, text } = identify(request, (message) => {
+    warnings.push(message);
+    warn(message);
+  });
   writeOutput(out, text, force);
-  writeOutput(report, identificationReport(result), force);
+  writeOutput(report, identificationReport(result, warnings), force);
   if (flags.json) {
     const scores = result.files.map(({ traces, ...score }) => score);
     printJson({ ...result, file: out, report, capacity_Ah: cell.capacity_Ah, files: scores });

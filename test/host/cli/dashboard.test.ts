@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { cellrig, scratch, start } from "../../cli.ts";
+import { scratch, start } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { hasMosquitto } from "../../mosquitto.ts";
 import { ownBroker } from "../remote/benches.ts";
 import { clientOf, served } from "../ui/dashboard/served.ts";
@@ -54,7 +55,7 @@ test("bad input gets one message", async () => {
     [[], { CELLRIG_DASHBOARD_TOKEN: "short" }, /give 16 to 200/],
   ];
   for (const [args, env, message] of cases) {
-    const { status, stderr } = await cellrig(["dashboard", ...args], { env });
+    const { status, stderr } = await cellrigHere(["dashboard", ...args], { env });
     expect([status, stderr.trim().split("\n")]).toEqual([2, [expect.stringMatching(message)]]);
   }
 });

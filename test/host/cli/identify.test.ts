@@ -21,7 +21,7 @@ test("the written cell gives in simulate the voltages that were scored", async (
   expect(readFileSync(join(cwd, "found.json"), "utf8")).toMatch(/"source": "cellrig .* fitted to pulses.csv/);
   expect([json.file, existsSync(join(cwd, json.report))]).toEqual(["found.json", true]);
 
-  const { stdout } = await cellrig(
+  const { stdout } = await cellrigHere(
     ["simulate", "--cell", "found.json", "--profile", driveFile, "--ambient", `${ambient_degC}`],
     { cwd },
   );

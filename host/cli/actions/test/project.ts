@@ -1,9 +1,10 @@
 // Finds and runs all the tests of a kernel project.
+
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../../common/errors.ts";
 import { readRigTests } from "../../../formats/rig-tests.ts";
-import { type Kernel, loadKernel } from "../../../toolchain/kernel.ts";
+import { type Kernel, loadKernel, PROJECT_FILE } from "../../../toolchain/kernel.ts";
 import { runUnitTests, type TestResult } from "../../../toolchain/unit-tests.ts";
 import { shellWords } from "../../output/shell-words.ts";
 import { commandOf, runRigTest } from "./rig-test.ts";
@@ -15,7 +16,6 @@ export interface ProjectTest extends TestResult {
   command?: string;
 }
 
-const KERNEL_FILE = "kernel.ts";
 const RIG_TESTS_FILE = "rig-tests.toml";
 const UNIT_LIMIT_S = 20;
 const DEEPEST = 4;
@@ -37,7 +37,7 @@ function failedBuild(file: string, error: unknown): ProjectTest {
 
 /** Yields each result as it comes. */
 export async function* testProject(folder: string): AsyncGenerator<ProjectTest> {
-  const [source, rigFile] = [join(folder, KERNEL_FILE), join(folder, RIG_TESTS_FILE)];
+  const [source, rigFile] = [join(folder, PROJECT_FILE), join(folder, RIG_TESTS_FILE)];
   if (!existsSync(source)) {
     throw new InputError(`There is no ${source}. Name a kernel project's folder, or start one with \`cellrig new\`.`);
   }
