@@ -13,8 +13,6 @@ const KINDS: Record<string, string> = {
   record: "a group of keys",
 };
 
-export { likelyMeant };
-
 export function unknownKey(typed: string, known: string[], likeliestFirst = known): string {
   return `is not a known key. ${didYouMean(typed, likeliestFirst).trim() || `The keys here are ${known.join(", ")}`}`;
 }
