@@ -63,7 +63,7 @@ function checkMemory(module: WasmModule, manifest: Manifest, refuse: Refuse): vo
   const bytes = Math.max(manifest.memory_bytes, ...module.memoryPages.map((pages) => (pages > 1 ? pages * 65536 : 0)));
   if (bytes > MAX_MEMORY_BYTES) refuse(tooMuchMemory(`${bytes}`));
   const outside = module.data.some(({ offset, bytes: data }) => offset === undefined || offset + data.length > bytes);
-  if (module.memoryPages[0] !== 1 || bytes < PRIVATE_AT || outside) {
+  if (module.memoryPages.join() !== "1" || bytes < PRIVATE_AT || outside) {
     refuse("its memory does not match its manifest. Build it with `cellrig build`.");
   }
 }
