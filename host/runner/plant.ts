@@ -85,7 +85,7 @@ export function addCells(plant: CellBuilder, cells: Cell[], socs: number[], ambi
       }
     };
     addTable(Quantity.Capacity, tables?.capacity_Ah);
-    addTable(Quantity.OcvShift, tables?.ocvShift_V);
+    addTable(Quantity.OcvShift, tables?.ocv_shift_V);
     addTable(Quantity.R0, tables?.r0_ohm);
     for (const [pair, { r_ohm, tau_s }] of tables?.rc.entries() ?? []) {
       addTable(Quantity.Pairs + 2 * pair, r_ohm);

@@ -17,8 +17,6 @@ export interface Translatable {
   constants: string;
 }
 
-export { runProgram };
-
 /** So that C never restates a number of the protocol or the ABI. */
 export function constantsHeader(own: Record<string, number | string>): string {
   const members = Object.entries({
