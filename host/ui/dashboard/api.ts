@@ -22,7 +22,7 @@ export interface Glance {
   bench?: string;
   state: RunState;
   command?: string;
-  cellName?: string;
+  cellNames?: string;
   board?: string;
   /** Undefined if run.json cannot be read. */
   simulated?: boolean;

@@ -5,6 +5,7 @@ import type { FollowedTable } from "../../runs/followed-table.ts";
 import { CELL_FILE, cellTableFile, EVENTS_FILE, RUN_FILE, type RunDescription } from "../../runs/layout.ts";
 import { readSpectrum } from "../../runs/read-run.ts";
 import { gapsOf } from "../sections/gaps.ts";
+import { cellsText } from "../sections/run-summary.ts";
 import { socCount } from "../soc-count.ts";
 import type { CellValues, Glance } from "./api.ts";
 import { type LatestRows, latestRowsOf } from "./latest-rows.ts";
@@ -92,7 +93,7 @@ export class GlanceReader {
       bench,
       state: isLive ? "live" : (result?.status ?? (isOffline ? "offline" : "unfinished")),
       command: shortened(description?.command),
-      cellName: shortened(description?.cells[0]?.name),
+      cellNames: shortened(description && cellsText(description)),
       board: shortened(description?.board.name),
       simulated: description?.simulated,
       started_ms: Date.parse(description?.started ?? "") || updated_ms,

@@ -137,8 +137,8 @@ export function nyquistChart(spectra: Spectrum[], width: number): Chart {
   const layOut = (marginLeft: number) => {
     const inner = width - marginLeft - MARGIN.right;
     const widthScale = (inner - 2 * padding) / xSpan;
-    // Taller than usual only where the data would otherwise fill under half of the width.
-    const heightScale = clamp(widthScale / 2, NYQUIST_HEIGHT.usual / ySpan, NYQUIST_HEIGHT.most / ySpan);
+    // Taller than usual only where the data would otherwise fill under three quarters of the width.
+    const heightScale = clamp(0.75 * widthScale, NYQUIST_HEIGHT.usual / ySpan, NYQUIST_HEIGHT.most / ySpan);
     const scale = Math.min(widthScale, width > PANEL_WIDTH ? heightScale : NYQUIST_HEIGHT.most / ySpan);
     const height = Math.ceil(Math.max(ySpan * scale + 2 * padding, 190));
     const step = roundStep(40 / scale);

@@ -7,7 +7,7 @@ import { originOfAll } from "../page/origin.ts";
 import { originOfFile } from "../page/origin-of-file.ts";
 import { columns, note, notice, numberColumns, readings, section, table } from "../page/parts.ts";
 import { reportPage } from "../page/report-page.ts";
-import { fixed } from "../page/wording.ts";
+import { fixed, sharedFolder } from "../page/wording.ts";
 import { COLOURS, colourOf, PANEL_WIDTH, type Point } from "../plots/chart.ts";
 import { lineChart } from "../plots/line-chart.ts";
 import { FIT_COLOUR, nyquistChart } from "../plots/spectrum-charts.ts";
@@ -108,13 +108,6 @@ function detailSection(canvas: Canvas, entry: Numbered): Content {
   const nyquist = figure(canvas, caption, nyquistChart([spectrum], PANEL_WIDTH));
   const block = analysisBlock(canvas, spectrum, entry, nyquist);
   return section(`spectrum-${entry.number}`, `${entry.number}. ${entry.name}`, block);
-}
-
-/** The start that all the paths share, up to a separator. */
-function sharedFolder([first = "", ...others]: string[]): string {
-  let length = first.length;
-  for (const path of others) while (!path.startsWith(first.slice(0, length))) length--;
-  return first.slice(0, length).replace(/[^\\/]*$/, "");
 }
 
 export function batchReport(batch: Batch): string {

@@ -6,7 +6,7 @@ import type { ChargeRow, ChargeScore } from "../../learning/charge/trial.ts";
 import { type Canvas, figure, legend } from "../page/figure.ts";
 import { type Content, html } from "../page/html.ts";
 import { simulated } from "../page/origin.ts";
-import { columns, note, notice, numberColumns, readings, section, table } from "../page/parts.ts";
+import { columns, note, notice, numberColumns, readings, section, type TableColumn, table } from "../page/parts.ts";
 import { reportPage } from "../page/report-page.ts";
 import { withMinus } from "../page/wording.ts";
 import { colourOf, type Point } from "../plots/chart.ts";
@@ -60,11 +60,11 @@ const scoreCells = (score: ChargeScore): Content[] =>
   );
 
 function comparisonSection({ problem, charges, rider }: ChargeResult): Content {
-  const heads = [
+  const heads: TableColumn[] = [
     { label: "Charger" },
     ...SCORE_HEADS,
     ...numberColumns("Against the rider"),
-    { label: "The governor cut back" },
+    { label: "The governor cut back", style: "wording" },
   ];
   const rows = charges.map((charge) => [
     html`<span class="kind">${charge.name}</span><small>on the ${charge.on}</small>`,

@@ -1,6 +1,5 @@
 // The report of `cellrig identify`.
 
-import { basename } from "node:path";
 import type { Estimate, Identification, Score } from "../../analysis/identify/result.ts";
 import { clamp } from "../../common/numbers.ts";
 import { type Content, html } from "../page/html.ts";
@@ -17,9 +16,9 @@ import {
   table,
 } from "../page/parts.ts";
 import { reportPage } from "../page/report-page.ts";
-import { counted, fixed, withMinus } from "../page/wording.ts";
+import { counted, fixed, sharedFolder, withMinus } from "../page/wording.ts";
 import { colourOf } from "../plots/chart.ts";
-import { fitSection, roleOf } from "../sections/fit.ts";
+import { fitSection, roleOf, type ScoredFile } from "../sections/fit.ts";
 
 const MODELS = { ecm: "Equivalent circuit", thermal: "Thermal model", dfn: "Doyle-Fuller-Newman model" };
 const BAR_COLOURS = { well: colourOf(2), weakly: colourOf(4), not: colourOf(1) };
@@ -48,7 +47,7 @@ function headline({ model, files, parameters }: Identification): Reading[] {
   ];
 }
 
-function errorsSection({ files }: Identification): Content {
+function errorsSection(files: ScoredFile[]): Content {
   const heads: TableColumn[] = [
     { label: "File", style: "wording" },
     { label: "Use" },
@@ -56,7 +55,7 @@ function errorsSection({ files }: Identification): Content {
     ...numberColumns("Mean absolute / mV", "RMS / mV", "Largest / mV", "Surface RMS / °C"),
   ];
   const rows = files.map((file, index) => [
-    html`<a href="#file-${index + 1}" title="${file.file}">${basename(file.file)}</a>`,
+    html`<a href="#file-${index + 1}" title="${file.file}">${file.name}</a>`,
     html`<span class="kind">${roleOf(file)}</span>`,
     file.traces.time_s.length,
     fixed(file.start_soc, 1, 3),
@@ -116,7 +115,9 @@ function parametersSection({ parameters }: Identification): Content {
 
 /** `warnings` are all that the fit gave. */
 export function identificationReport(result: Identification, warnings: string[] = []): string {
-  const { model, name, files, iterations, converged } = result;
+  const { model, name, iterations, converged } = result;
+  const folder = sharedFolder(result.files.map(({ file }) => file));
+  const files = result.files.map((file) => ({ ...file, name: file.file.slice(folder.length) }));
   const origins = files.map(({ file }) => originOfFile(file));
   return reportPage({
     title: `Identification of ${name}`,
@@ -128,7 +129,7 @@ export function identificationReport(result: Identification, warnings: string[] 
         notice("warning", "The fit stopped before it converged", ["The values and their intervals may be off."]),
       warnings.length > 0 && notice("warning", "Read the errors with this in mind", warnings),
       readings(headline(result)),
-      errorsSection(result),
+      errorsSection(files),
       files.map((file, index) =>
         fitSection({ ...canvas, stamp: origins[index]?.stamp }, `file-${index + 1}`, file, model === "thermal"),
       ),

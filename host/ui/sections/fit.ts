@@ -1,6 +1,5 @@
 // A model beside one file: the fit, and its residuals over time, SOC and current.
 
-import { basename } from "node:path";
 import type { Score, Traces } from "../../analysis/identify/result.ts";
 import { type Canvas, figure, keyed } from "../page/figure.ts";
 import type { Content } from "../page/html.ts";
@@ -24,9 +23,11 @@ function stretchesOf(time_s: Float64Array, values: Float64Array): Point[][] {
   return cutLine(envelopeOf(time_s, values, SLICES), (before_s, after_s) => after_s - before_s > gap_s);
 }
 
+export type ScoredFile = Score & { name: string; traces: Traces };
+
 export const roleOf = ({ role }: Score): string => (role === "fit" ? "fitted" : "held out");
 
-export function fitSection(canvas: Canvas, id: string, file: Score & { traces: Traces }, isThermal: boolean): Content {
+export function fitSection(canvas: Canvas, id: string, file: ScoredFile, isThermal: boolean): Content {
   const { time_s, current_A, voltage_V, model_V, soc, surface_degC, model_degC } = file.traces;
   const alone = (caption: string, values: Float64Array, colour: string, leastSpan: number): Content => {
     const series = stretchesOf(time_s, values).map((points) => ({ colour, points }));
@@ -53,7 +54,7 @@ export function fitSection(canvas: Canvas, id: string, file: Score & { traces: T
   };
   return section(
     id,
-    `${basename(file.file)}, ${roleOf(file)}`,
+    `${file.name}, ${roleOf(file)}`,
     columns(
       showsHeat ? temperature : voltage,
       alone(`Residual over time / ${unit}`, residuals, RESIDUAL, leastSpan),

@@ -1,7 +1,7 @@
 // The top of a report: what ran, where, and how it ended.
 
 import { formatDuration } from "../../formats/quantity.ts";
-import type { RunEvent, RunResult } from "../../runs/layout.ts";
+import type { RunDescription, RunEvent, RunResult } from "../../runs/layout.ts";
 import type { StoredRun } from "../../runs/read-run.ts";
 import { type Content, html } from "../page/html.ts";
 import { notice, type Reading } from "../page/parts.ts";
@@ -64,13 +64,18 @@ export function earlierFaultsNotice(events: RunEvent[]): Content {
   return faults.length > 0 && notice("fault", `This run was resumed after ${counted(faults.length, "fault")}`, lines);
 }
 
+/** Nothing for a calibration, which measures the rig's reference. */
+export function cellsText({ command, cells }: RunDescription): string {
+  if (command === "calibrate") return "";
+  const names = [...new Set(cells.map(({ name }) => name))].join(", ");
+  return cells.length > 1 ? `${cells.length} cells: ${names}` : names;
+}
+
 export function subtitleOf(description: StoredRun["description"]): Content {
   if (!description) return false;
-  const { command, cells, rig, board, started } = description;
-  const names = [...new Set(cells.map(({ name }) => name))].join(", ");
+  const { rig, board, started } = description;
   const parts = [
-    // A calibration measures a resistor.
-    command !== "calibrate" && (cells.length > 1 ? `${cells.length} cells: ${names}` : names),
+    cellsText(description),
     `${rig.name} rig`,
     `board ${board.name}`,
     started.replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)[.\d]*Z$/, "$1 $2 UTC"),

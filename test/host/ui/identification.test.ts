@@ -100,6 +100,11 @@ test("the fit's warnings stand above its errors", () => {
   expect(identificationReport(RESULT, ["A log is slow."])).toMatch(/A log is slow\..*Fitted file/s);
 });
 
+test("the logs of two runs are told apart", () => {
+  const files = ["cold", "warm"].map((run) => ({ ...RESULT.files[0]!, file: `runs/${run}/cell-1.bdf.csv` }));
+  expect(read({ ...RESULT, files }).texts("#files a")).toEqual(["cold/cell-1.bdf.csv", "warm/cell-1.bdf.csv"]);
+});
+
 test("a group holds the percentiles of its own rows", () => {
   const groups = percentileGroups(
     column((row) => row % 2, 202),

@@ -76,7 +76,7 @@ export function matchesFilter(run: Glance): boolean {
     run.name,
     titleOf(run.command),
     run.command,
-    run.cellName,
+    run.cellNames,
     run.board,
     run.state,
     run.fault?.name,

@@ -12,13 +12,12 @@ import { tileGroups } from "./tiles.ts";
 function row(run: Glance): Html {
   const isChosen = state.chosen.has(run.id);
   const box = isChosen ? " checked" : state.chosen.size === MOST_COMPARED && " disabled";
-  const cells = run.cells.length > 1 ? `${run.cells.length} × ${run.cellName ?? "cell"}` : run.cellName;
   const condition = conditionOf(run);
   return html`<tr id="row:${run.id}">
 <td><label><input type="checkbox" data-do="choose" data-run="${run.id}" aria-label="Compare ${run.id}"${box}></label></td>
 <td class="name"><a href="${linkTo("run", [run.id])}">${run.id === "." ? run.name : run.id}</a> ${originTag(run)}</td>
 <td>${lamp({ ...condition, word: run.fault ? `Fault: ${run.fault.name}` : condition.word })}</td>
-<td class="roomy">${titleOf(run.command)}</td><td class="roomy">${cells}</td>
+<td class="roomy">${titleOf(run.command)}</td><td class="roomy">${run.cellNames}</td>
 <td class="roomy number">${localTime(run.started_ms)}</td><td class="number">${wholeDuration(run.time_s)}</td>
 </tr>`;
 }

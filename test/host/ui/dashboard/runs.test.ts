@@ -56,7 +56,7 @@ test("the SOC is the run's estimate or the kernel's, never the simulator's", asy
 test("it tells a fault, a cut-off run, a lost link, a gap and a resumed run apart", async () => {
   const root = scratch();
   channel(root, "faulted").run.finish(FAULTED);
-  sampleFolder(join(root, "complete"), { rows: 3 });
+  sampleFolder(join(root, "complete"), { rows: 3, description: { cells: [{ name: "a" }, { name: "b" }] } });
   const cut = sampleFolder(join(root, "cut"), { rows: 3 });
   writeFileSync(join(cut, "events.jsonl"), '{"time_s":1,"ki');
   writeFileSync(join(cut, "run.json"), "[not JSON");
@@ -71,7 +71,12 @@ test("it tells a fault, a cut-off run, a lost link, a gap and a resumed run apar
     fault: { name: "over-temperature" },
     canStop: false,
   });
-  expect(await glance("complete")).toMatchObject({ state: "complete", points: 41, simulated: true });
+  expect(await glance("complete")).toMatchObject({
+    state: "complete",
+    points: 41,
+    simulated: true,
+    cellNames: "2 cells: a, b",
+  });
   expect((await detail("complete")).cells[0]!.spectrum[0]!.re_ohm).toBeCloseTo(TWO_ARCS[0]![1], 9);
   expect(await glance("cut")).toMatchObject({ state: "unfinished", cells: [{ current_A: expect.any(Number) }] });
   expect(await glance("cut")).not.toHaveProperty("simulated");
