@@ -9,6 +9,3 @@ export interface Figure {
 
 /** A figure that is not a number meets no target, even where it has none. */
 export const isMet = ({ value, atLeast = -Infinity, atMost = Infinity }: Figure): boolean => value >= atLeast && value <= atMost;
-
-export const rms = (values: number[]): number =>
-  Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);

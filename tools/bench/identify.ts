@@ -4,7 +4,7 @@
 import type { Score } from "../../host/analysis/identify/result.ts";
 import { type Trial, trialOf } from "../../host/analysis/identify/trial.ts";
 import { mean } from "../../host/common/numbers.ts";
-import { fitCircuit } from "../../host/experiments/identify/circuit.ts";
+import { identifyCircuit } from "../../host/experiments/identify/circuit.ts";
 import { score } from "../../host/experiments/identify/replay.ts";
 import { readCyclerLog } from "../../host/formats/cycler/log.ts";
 import type { Figure } from "../../test/figure.ts";
@@ -29,7 +29,7 @@ const millivolts = (name: string, error_V = Number.NaN, atMost?: number): Figure
 function hiddenBlocks([c20, hppc, us06]: [Trial, Trial, Trial], block_s: number): number {
   const isHidden = (time_s: number): boolean => Math.floor(time_s / block_s) % 2 === 1;
   const steps = us06.steps.map((step) => ({ ...step, isMeasured: step.isMeasured && !isHidden(step.time_s) }));
-  const { cell } = fitCircuit("blocks", [c20, hppc, { ...us06, steps }], () => {});
+  const { cell } = identifyCircuit("blocks", [c20, hppc, { ...us06, steps }], () => {});
   const { time_s, model_V, voltage_V } = score(cell, us06, 1, "validate").traces;
   const errors_V = model_V
     .map((value_V, row) => Math.abs(value_V - (voltage_V[row] ?? 0)))

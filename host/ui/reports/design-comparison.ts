@@ -28,7 +28,7 @@ function scoresSection(contenders: Contender[]): Content {
     html`<a href="#${method}">${capitalised(method)}</a>`,
     formatDuration(duration_s),
     `${fixed(duration_s / longest_s, 0.01, 1)} %`,
-    ...[drive.mae_V, drive.rms_V, drive.max_V, fit.mae_V].map((error_V) => fixed(error_V, 1e-3, 2)),
+    ...[drive.mae_V, drive.rms_V, drive.max_error_V, fit.mae_V].map((error_V) => fixed(error_V, 1e-3, 2)),
   ]);
   const remark =
     "Each experiment's log alone gives a circuit of two RC pairs. That model then runs open loop through the measured " +

@@ -60,7 +60,7 @@ function errorsSection(files: ScoredFile[]): Content {
     file.traces.time_s.length,
     fixed(file.start_soc, 1, 3),
     fixed(file.ambient_degC, 1, 1),
-    ...[file.mae_V, file.rms_V, file.max_V].map((error_V) => fixed(error_V, 1e-3, 1)),
+    ...[file.mae_V, file.rms_V, file.max_error_V].map((error_V) => fixed(error_V, 1e-3, 1)),
     fixed(file.surface_rms_degC, 1, 2),
   ]);
   const remark = files.some(({ role }) => role === "validate")

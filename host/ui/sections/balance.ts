@@ -3,6 +3,7 @@
 import { peakToPeak } from "../../common/numbers.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { interpolate } from "../../numerics/interpolate.ts";
 import type { StoredCell, StoredRun } from "../../runs/read-run.ts";
 import { type Canvas, figure, legend, type Named } from "../page/figure.ts";
 import type { Content } from "../page/html.ts";
@@ -16,23 +17,16 @@ const GRID_POINTS = 400;
 const HEIGHT = 220;
 const INK = "currentColor";
 
-function interpolated(trace: Point[], time_s: number): number {
-  const after = trace.findIndex(([each_s]) => each_s >= time_s);
-  const [end_s = 0, end = 0] = trace.at(after) ?? [];
-  const [start_s, start] = trace[after - 1] ?? [];
-  if (start_s === undefined || start === undefined || start_s === end_s) return end;
-  return start + ((end - start) * (time_s - start_s)) / (end_s - start_s);
-}
-
 /** `combine` of the traces' values, in points of SOC, over the time that they share. */
 function across(traces: (Point[] | undefined)[], combine: (values: number[]) => number): Point[] {
   const whole = traces.filter((trace) => trace !== undefined);
   if (whole.length === 0 || whole.length < traces.length) return [];
   const start_s = Math.max(...whole.map((trace) => trace[0]?.[0] ?? 0));
   const end_s = Math.min(...whole.map((trace) => trace.at(-1)?.[0] ?? 0));
+  const curves = whole.map((trace) => ({ times_s: trace.map(([time_s]) => time_s), values: trace.map(([, y]) => y) }));
   return Array.from({ length: GRID_POINTS + 1 }, (_, index) => {
     const time_s = start_s + ((end_s - start_s) * index) / GRID_POINTS;
-    return [time_s, 100 * combine(whole.map((trace) => interpolated(trace, time_s)))];
+    return [time_s, 100 * combine(curves.map(({ times_s, values }) => interpolate(times_s, values, time_s)))];
   });
 }
 

@@ -22,7 +22,7 @@ const score = {
   ambient_degC: 25,
   mae_V: 0.005,
   rms_V: 0.006,
-  max_V: 0.02,
+  max_error_V: 0.02,
   surface_rms_degC: 0.31,
   traces,
 };
