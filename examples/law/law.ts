@@ -1,4 +1,4 @@
-// A balancing law: cellrig balance --law law.ts --soc 0.9,0.8,0.7,0.6 --until-soc 0.45
+// A balancing law: cellrig balance --law law.ts --soc "0.9,0.8,0.7,0.6" --until-soc 0.45
 //
 // It drains each cell in proportion to the charge that it holds above a goal, so that all of them
 // arrive there together, and none is ever worked harder than it must be.
