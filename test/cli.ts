@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { inject } from "vitest";
+import { checkedJson } from "./contract/json-check.ts";
 
 export const CELLRIG = resolve("dist/cellrig.js");
 
@@ -28,13 +29,12 @@ export function start(args: string[], { cwd = scratch(), env = {} } = {}) {
   const output = { stdout: "", stderr: "" };
   child.stdout.on("data", (data) => (output.stdout += data));
   child.stderr.on("data", (data) => (output.stderr += data));
-  const done = new Promise<{ status: number | null; stdout: string; stderr: string; json: any; cwd: string }>(
-    (settle) =>
-      child.on("close", (status) => {
-        const json = args.includes("--json") && output.stdout ? JSON.parse(output.stdout) : undefined;
-        settle({ status, ...output, json, cwd });
-      }),
-  );
+  const done = new Promise<number | null>((settle) => child.on("close", settle)).then((status) => ({
+    status,
+    ...output,
+    json: checkedJson(args, output.stdout),
+    cwd,
+  }));
   return { child, output, done };
 }
 
