@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { interpolate, Place } from "../numerics/interpolate.ts";
 import { describeIssue } from "./schema-message.ts";
 import { refuse } from "./schema-parts.ts";
 
@@ -11,7 +12,7 @@ export interface CellTable {
   values: number[];
 }
 
-export const AXES = ["soc", "degC", "current_A"] as const;
+const AXES = ["soc", "degC", "current_A"] as const;
 export type Axis = (typeof AXES)[number];
 export type Conditions = Record<Axis, number>;
 
@@ -81,14 +82,10 @@ export function valueAt(table: CellTable, at: Conditions): number {
     const axis = AXES[depth];
     if (!axis) return table.values[offset] ?? 0;
     const points = table[axis];
-    const index = Math.max(
-      0,
-      points.findLastIndex((point) => point <= at[axis]),
-    );
-    const [from = 0, to] = points.slice(index, index + 2);
+    const { index, share } = new Place(points).moveTo(at[axis]);
     const low = along(depth + 1, offset * points.length + index);
-    if (to === undefined || at[axis] <= from) return low;
-    return low + ((at[axis] - from) / (to - from)) * (along(depth + 1, offset * points.length + index + 1) - low);
+    if (share === 0) return low;
+    return interpolate([0, 1], [low, along(depth + 1, offset * points.length + index + 1)], share);
   };
   return along(0, 0);
 }

@@ -1,7 +1,7 @@
 import { parse } from "node:path";
 import Complex from "complex.js";
 import * as z from "zod";
-import { clamp } from "../common/numbers.ts";
+import { interpolate, Place } from "../numerics/interpolate.ts";
 import { type CellTable, type Conditions, NOMINAL, slopeAt, tableSchema, valueAt } from "./cell-table.ts";
 import type { Dfn } from "./dfn/parameters.ts";
 import { formatFirst, formatNumber, readJson } from "./document.ts";
@@ -173,11 +173,7 @@ export const readCell = (path: string): Cell =>
   namedAfter(path, readJson(path, formatFirst(decidedBy(["dfn"], cellFile))));
 
 /** Linear between the table's points, and constant beyond its ends. */
-export function ocvAt(cell: Cell, soc: number): number {
-  const within = clamp(soc, 0, 1);
-  const { start_soc, start_V, slope_V } = segmentAt(cell, within);
-  return start_V + slope_V * (within - start_soc);
-}
+export const ocvAt = ({ ocv }: Cell, soc: number): number => interpolate(ocv.soc, ocv.V, soc);
 
 /** The inverse of `ocvAt`. Where the curve is flat at `rest_V`, the middle of that stretch. */
 export function socAt(cell: Cell, rest_V: number): number {
@@ -196,7 +192,7 @@ export function socAt(cell: Cell, rest_V: number): number {
 
 /** The slope of the OCV curve acts as a capacitor in series. This is one over its capacitance, in 1/F. */
 export function elastanceAt(cell: Cell, soc: number): number {
-  return segmentAt(cell, soc).slope_V / (3600 * cell.capacity_Ah);
+  return ocvSlopeAt(cell, soc) / (3600 * cell.capacity_Ah);
 }
 
 /** The small-signal impedance in closed form, about a steady current and at a steady core temperature. */
@@ -217,7 +213,7 @@ export function impedanceOf(
     const moved = soc_per_A.mul(slopeAt(table, at, "soc")).add(slopeAt(table, at, "current_A"));
     return moved.mul(current_A).add(valueAt(table, at));
   };
-  const slope_V = segmentAt(cell, soc).slope_V + (tables?.ocv_shift_V ? slopeAt(tables.ocv_shift_V, at, "soc") : 0);
+  const slope_V = ocvSlopeAt(cell, soc) + (tables?.ocv_shift_V ? slopeAt(tables.ocv_shift_V, at, "soc") : 0);
   return cell.rc.reduce(
     (sum, { r_ohm, tau_s }, pair) =>
       sum.add(tangent(r_ohm, tables?.rc[pair]?.r_ohm).div(1, omega * here(tau_s, tables?.rc[pair]?.tau_s))),
@@ -228,12 +224,4 @@ export function impedanceOf(
 }
 
 // Exactly on a point of the table this is the segment below it, the one that a discharge enters.
-function segmentAt({ ocv }: Cell, soc: number): { start_soc: number; start_V: number; slope_V: number } {
-  const index = Math.max(
-    0,
-    ocv.soc.findLastIndex((point) => point < Math.min(soc, 1)),
-  );
-  const [start_soc = 0, end_soc = 1] = ocv.soc.slice(index, index + 2);
-  const [start_V = 0, end_V = 0] = ocv.V.slice(index, index + 2);
-  return { start_soc, start_V, slope_V: (end_V - start_V) / (end_soc - start_soc) };
-}
+const ocvSlopeAt = ({ ocv }: Cell, soc: number): number => new Place(ocv.soc, true).moveTo(soc).slope(ocv.V);

@@ -5,7 +5,7 @@ import { formatNumber, validate } from "./document.ts";
 import { parseQuantity } from "./quantity.ts";
 import { didYouMean } from "./suggest.ts";
 
-export const MOST_CHANNELS = 1000;
+const MOST_CHANNELS = 1000;
 
 /** Each key that a channel takes from `cycle`, with underscores, and what its value is. */
 export type OptionKinds = Record<string, "text" | "list" | "flag">;

@@ -102,7 +102,7 @@ function checkShapes(policy: Policy, context: z.RefinementCtx): void {
     ]);
 }
 
-export const policyFile = kinds.superRefine(checkShapes);
+const policyFile = kinds.superRefine(checkShapes);
 
 const USED_BY: Record<PolicyKind, string> = { charge: "cellrig cycle --policy", design: "cellrig design --policy" };
 

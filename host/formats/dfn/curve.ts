@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { Place } from "../../numerics/interpolate.ts";
 import { either, isGroup, refuse } from "../schema-parts.ts";
 import { ExpressionError, type Formula, parseExpression } from "./expression.ts";
 
@@ -36,18 +37,8 @@ export const curve: z.ZodType<Curve> = either(
 export function formulaOf(given: Curve): Formula {
   if (typeof given === "number") return () => given;
   if (typeof given === "string") return parseExpression(given);
-  const { x, y } = given;
-  return (at) => {
-    let [low, high] = [0, x.length - 1];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((x[middle] ?? 0) <= at) low = middle;
-      else high = middle;
-    }
-    const [from = 0, to = 0] = [x[low], x[high]];
-    const part = at <= from ? 0 : at >= to ? 1 : (at - from) / (to - from);
-    return (1 - part) * (y[low] ?? 0) + part * (y[high] ?? 0);
-  };
+  const place = new Place(given.x);
+  return (at) => place.moveTo(at).value(given.y);
 }
 
 export function scaled(given: Curve, factor: number): Curve {
