@@ -46,7 +46,9 @@ export class RowReader<T extends RowSink> {
     const numbers = textCount > 0 ? line.split(",", width).join() : line;
     const texts = textCount > 0 ? labelsOf(line.slice(numbers.length + 1)) : [];
     const row = numbersOf(numbers, width);
-    if (!row || texts.length !== textCount || texts.some((text) => text.includes("\ufffd"))) return false;
+    // A row of commas alone is a spreadsheet's empty one.
+    if (!row || row.every(Number.isNaN)) return false;
+    if (texts.length !== textCount || texts.some((text) => text.includes("\ufffd"))) return false;
     this.sink.add(row, texts);
     return true;
   }

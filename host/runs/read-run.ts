@@ -1,12 +1,8 @@
 // Damage of the kind that a crash leaves is passed over and listed in `problems`. A file that someone
 // changed beyond understanding is an InputError.
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import * as z from "zod";
 import { InputError, messageOf } from "../common/errors.ts";
-import { LABEL } from "../formats/bdf.ts";
-import { formatNumber, readJson } from "../formats/document.ts";
-import type { MeasuredPoint, SpectrumPoint } from "../formats/spectrum.ts";
 import { codeOf } from "./append-file.ts";
 import type { CycleCurve } from "./cycle-curves.ts";
 import type { Cycling } from "./cycling.ts";
@@ -18,31 +14,25 @@ import {
   LAB_FILE,
   LOAD_FILE,
   RUN_FILE,
-  RUN_FORMAT,
-  type RunDescription,
   type RunEvent,
   type RunResult,
   STEPS_FILE,
   TELEMETRY_FILE,
 } from "./layout.ts";
-import { forEachLine } from "./lines.ts";
 import { POLICY_LOG_FILE, type PolicyLog, readPolicyLog } from "./policy-log.ts";
+import { readDescription, type StoredDescription } from "./read-description.ts";
 import { readEvents } from "./read-events.ts";
 import { readRows } from "./read-rows.ts";
+import { readSpectrum, type StoredPoint } from "./read-spectrum.ts";
 import { readSteps } from "./read-steps.ts";
 import { BRANCH, MOST_COLUMNS, SIGNALS, Signals, TELEMETRY, type Traces } from "./signals.ts";
 
-export { CELL_FILE, TELEMETRY_FILE };
+export { descriptionBeside, descriptionSchema } from "./read-description.ts";
+export { readDescription, readSpectrum, type StoredPoint };
 
-const MOST_POINTS = 5000;
 const TRUTH: Wanted = { required: ["time_s"], optional: ["soc"] };
 const LOAD: Wanted = { required: ["time_s"], optional: ["voltage_V", "power_W", "set_V", "set_W"] };
-const SPECTRUM: Wanted = {
-  required: ["frequency_Hz", "re_ohm", "im_ohm"],
-  optional: ["sigma_ohm", "amplitude_A", "distortion"],
-};
 
-export type StoredPoint = SpectrumPoint & Partial<MeasuredPoint>;
 export type { Traces };
 
 export interface StoredCell {
@@ -59,7 +49,7 @@ export interface StoredCell {
 
 export interface StoredRun {
   /** Undefined if run.json is lost. */
-  description: (RunDescription & { started: string }) | undefined;
+  description: StoredDescription | undefined;
   /** Undefined while the run is unfinished. */
   result: RunResult | undefined;
   cells: StoredCell[];
@@ -74,71 +64,11 @@ export interface StoredRun {
   problems: string[];
 }
 
-const record = z.record(z.string(), z.unknown());
-const named = z.looseObject({ name: z.string() });
-export const descriptionSchema = z.object({
-  format: formatNumber,
-  started: z.string(),
-  command: z.string(),
-  settings: record,
-  board: z.object({ name: z.string(), kind: z.string(), id: z.string() }),
-  simulated: z.boolean(),
-  kernel: z.object({ name: z.string(), hash: z.string() }),
-  rig: named,
-  cells: z.array(named),
-  calibration: record.nullable(),
-  versions: z.record(z.string(), z.union([z.string(), z.number()])),
-});
-
-/** True if the file is the start of what RunFolder writes, and no more. */
-function isCutShort(path: string): boolean {
-  const opening = `{\n  "format": ${RUN_FORMAT},\n`;
-  let text = "";
-  const tail = forEachLine(path, (line) => {
-    text += `${line}\n`;
-    return opening.startsWith(text) || text.startsWith(opening);
-  });
-  text += tail;
-  return opening.startsWith(text) || (text.startsWith(opening) && !text.includes("\n}"));
-}
-
-export function readDescription(path: string): StoredRun["description"] {
-  try {
-    return readJson(path, descriptionSchema);
-  } catch (error) {
-    if (isCutShort(path)) return undefined;
-    throw error;
-  }
-}
-
 /** `cycles` are those to draw against capacity. */
 function readSignals(path: string, problems: string[], wanted = SIGNALS, cycles: number[] = []) {
   const table = readRows(path, wanted, problems, (labels) => new Signals(labels, cycles));
   if (table?.isCapped) problems.push(`${basename(path)}: only the first ${MOST_COLUMNS} columns are shown.`);
   return { traces: table?.traces() ?? new Map(), curves: table?.curves?.result() ?? [] };
-}
-
-export function readSpectrum(path: string, problems: string[]): StoredPoint[] {
-  const table = readRows(path, SPECTRUM, problems, (labels) => {
-    const found = { points: [] as StoredPoint[], leftOut: 0 };
-    const add = (row: number[]): void => {
-      const keys = [...SPECTRUM.required, ...SPECTRUM.optional];
-      const [frequency_Hz = 0, re_ohm, im_ohm, sigma_ohm, amplitude_A, distortion] = keys.map((key) => {
-        const value = row[labels.indexOf(LABEL[key])];
-        return Number.isNaN(value) ? undefined : value;
-      });
-      if (frequency_Hz <= 0 || re_ohm === undefined || im_ohm === undefined || found.points.length === MOST_POINTS) {
-        found.leftOut++;
-      } else {
-        found.points.push({ frequency_Hz, re_ohm, im_ohm, sigma_ohm, amplitude_A, distortion });
-      }
-    };
-    return { found, add };
-  });
-  const { points = [], leftOut = 0 } = table?.found ?? {};
-  const reason = points.length === MOST_POINTS ? `over the limit of ${MOST_POINTS}` : "with no frequency or impedance";
-  if (leftOut > 0) problems.push(`${basename(path)}: rows ${reason} are left out (${leftOut}).`);
-  return points;
 }
 
 function listFolder(folder: string, otherRemedy = ""): string[] {
@@ -168,12 +98,6 @@ export function readRunSpectra(folder: string, warn: (problem: string) => void):
     .map((name): [string, StoredPoint[]] => [join(folder, name), readSpectrum(join(folder, name), problems)]);
   for (const problem of problems) warn(`${folder}: ${problem}`);
   return spectra.filter(([, points]) => points.length > 0);
-}
-
-/** The description of the run that a cell's file belongs to, if it lies in a run folder. */
-export function descriptionBeside(path: string): StoredRun["description"] {
-  const runFile = join(dirname(path), RUN_FILE);
-  return CELL_FILE.test(basename(path)) && existsSync(runFile) ? readDescription(runFile) : undefined;
 }
 
 /** Opens a run folder, finished or not, in memory that does not grow with the length of the run. */

@@ -11,12 +11,15 @@ test("columns come in the order asked for, without a torn last line", () => {
   ]);
 });
 
-test.each([TEXT, TEXT.replaceAll(",", ";").replaceAll(".", ",")])("what is empty or absent is NaN (%#)", (text) => {
-  expect(readRecords(fileWith(text), ["time_s"], ["soc", "current_A"])).toEqual([
-    { time_s: 0, soc: 0.5, current_A: Number.NaN },
-    { time_s: 1, soc: Number.NaN, current_A: Number.NaN },
-  ]);
-});
+test.each([TEXT, `${TEXT},,\n`, TEXT.replaceAll(",", ";").replaceAll(".", ",")])(
+  "what is empty or absent is NaN (%#)",
+  (text) => {
+    expect(readRecords(fileWith(text), ["time_s"], ["soc", "current_A"])).toEqual([
+      { time_s: 0, soc: 0.5, current_A: Number.NaN },
+      { time_s: 1, soc: Number.NaN, current_A: Number.NaN },
+    ]);
+  },
+);
 
 test("a required column that is absent is named", () => {
   expect(refusalOf(() => readColumns(fileWith(TEXT), "time_s", "current_A"))).toMatch(/no current column/);
