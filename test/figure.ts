@@ -8,4 +8,5 @@ export interface Figure {
 }
 
 /** A figure that is not a number meets no target, even where it has none. */
-export const isMet = ({ value, atLeast = -Infinity, atMost = Infinity }: Figure): boolean => value >= atLeast && value <= atMost;
+export const isMet = ({ value, atLeast = -Infinity, atMost = Infinity }: Figure): boolean =>
+  value >= atLeast && value <= atMost;
