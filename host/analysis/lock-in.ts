@@ -1,7 +1,7 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** From the sums that a board's lock-in sends to a tone estimate. The reference's own sums have closed forms. */
-import { fitTone, type ToneEstimate } from "./tone-fit.ts";
-import { COSINE, ONE, SIGNALS, SINE, type ToneWindow, U, U_SQUARED } from "./tone-rows.ts";
+import { fitTone, type ToneEstimate } from "./tone/fit.ts";
+import { COSINE, ONE, FIRST_SIGNAL, SINE, type ToneWindow, U, U_SQUARED } from "./tone/rows.ts";
 
 /** Sums over `frames` consecutive samples x[n], with θ[n] = 2π(phase_turns + n·frequency_Hz·frame_s). */
 export interface LockInBlock {
@@ -41,8 +41,8 @@ function addBlock({ sums }: ToneWindow, block: LockInBlock, offset: number, turn
   if (sums.length === 1) {
     for (const [k, order] of HARMONICS.entries()) {
       const size = dirichlet(frames, order * step);
-      plain[SIGNALS + 2 * k]! += size * Math.cos(order * phase);
-      plain[SIGNALS + 2 * k + 1]! += size * Math.sin(order * phase);
+      plain[FIRST_SIGNAL + 2 * k]! += size * Math.cos(order * phase);
+      plain[FIRST_SIGNAL + 2 * k + 1]! += size * Math.sin(order * phase);
     }
     return;
   }
@@ -83,7 +83,7 @@ export function estimateFromBlocks(blocks: LockInBlock[], frequency_Hz: number, 
   const windows: ToneWindow[] = [];
   for (let at = 0; at < blocks.length; at += merged) {
     const members = blocks.slice(at, at + merged);
-    const size = SIGNALS + 2 * possible + first.mean.length;
+    const size = FIRST_SIGNAL + 2 * possible + first.mean.length;
     const sums = Array.from({ length: wholePeriods ? 3 : 1 }, () => new Float64Array(size));
     const window = { start: startOf(members[0]!), end: endOf(members.at(-1)!), sums };
     for (const block of members) {

@@ -6,7 +6,7 @@ import { formatQuantity } from "../formats/quantity.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
 import { looksNegated, NEGATED_ADVICE } from "../formats/spectrum-file.ts";
 import { geometricSeries } from "../numerics/interpolate.ts";
-import { fitLadder, type Ladder, thinLadder } from "./ladder-fit.ts";
+import { fitLadder, type Ladder, thinLadder } from "./cell/ladder-fit.ts";
 
 const CAPACITY_AH = 3;
 const OCV_STEPS = 100;

@@ -26,7 +26,7 @@ const PAGE_BYTES = 65536;
 const LINE_BYTES = 64;
 
 /** Floats in the module's memory, which start at zero. */
-export interface Block {
+export interface Floats {
   address: number;
   count: number;
 }
@@ -36,7 +36,7 @@ export class Arena {
   readonly loops: Numerics = instantiate<Numerics>(builtModule("numerics"));
   #free = this.loops.freeAddress();
 
-  allocate(count: number): Block {
+  allocate(count: number): Floats {
     const { memory } = this.loops;
     const address = Math.ceil(this.#free / LINE_BYTES) * LINE_BYTES;
     this.#free = address + 4 * count;
@@ -46,7 +46,7 @@ export class Arena {
   }
 
   /** Good until the next allocation. */
-  view({ address, count }: Block): Float32Array {
+  view({ address, count }: Floats): Float32Array {
     return new Float32Array(this.loops.memory.buffer, address, count);
   }
 }

@@ -1,11 +1,11 @@
 // A task to learn, in the shape of Gymnasium's `Env`.
 
-export interface Start<Info> {
+export interface EpisodeStart<Info> {
   observation: number[];
   info: Info;
 }
 
-export interface Outcome<Info> extends Start<Info> {
+export interface Outcome<Info> extends EpisodeStart<Info> {
   reward: number;
   /** The task itself has ended, so no reward follows. */
   terminated: boolean;
@@ -18,14 +18,14 @@ export interface Environment<Info = unknown> {
   readonly observationSize: number;
   readonly actionSize: number;
   /** An episode must depend on its seed and its actions alone, or a resumed training would differ. */
-  reset(options: { seed: number }): Start<Info>;
+  reset(options: { seed: number }): EpisodeStart<Info>;
   step(action: readonly number[]): Outcome<Info>;
 }
 
 export type Actor = (observation: readonly number[]) => number[];
 
 /** The sum of one episode's rewards. */
-export function episodeReturn(environment: Environment, actor: Actor, seed: number): number {
+function episodeReturn(environment: Environment, actor: Actor, seed: number): number {
   let { observation } = environment.reset({ seed });
   for (let sum = 0; ; ) {
     const outcome = environment.step(actor(observation));

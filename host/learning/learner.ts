@@ -1,4 +1,4 @@
-import type { Arena, Block } from "./arena.ts";
+import type { Arena, Floats } from "./arena.ts";
 import { Network } from "./network.ts";
 import type { Random } from "./random.ts";
 
@@ -6,7 +6,7 @@ import type { Random } from "./random.ts";
 export class Learner {
   readonly online: Network;
   readonly target: Network;
-  readonly #moments: Block;
+  readonly #moments: Floats;
 
   constructor(
     readonly arena: Arena,

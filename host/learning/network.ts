@@ -1,7 +1,7 @@
 // A multi-layer network with rectified hidden layers and a linear last one, and its gradients.
 // Every width is padded to a multiple of four. Padding starts at zero and gets no gradient, so it stays zero.
 import type { Layer } from "../formats/network.ts";
-import type { Arena, Block } from "./arena.ts";
+import type { Arena, Floats } from "./arena.ts";
 import type { Random } from "./random.ts";
 
 interface Stage {
@@ -11,10 +11,10 @@ interface Stage {
   /** Bytes from the start of the parameters. The weights have a row for each input. */
   weights: number;
   biases: number;
-  input: Block;
-  output: Block;
-  inputSlopes: Block;
-  outputSlopes: Block;
+  input: Floats;
+  output: Floats;
+  inputSlopes: Floats;
+  outputSlopes: Floats;
 }
 
 /** As Lillicrap et al. start the last layer, so that the first actions and values are near zero. */
@@ -23,17 +23,17 @@ const LAST_BOUND = 3e-3;
 const padded = (width: number): number => 4 * Math.ceil(width / 4);
 
 export class Network {
-  readonly parameters: Block;
-  readonly gradient: Block;
+  readonly parameters: Floats;
+  readonly gradient: Floats;
   /** Floats from one row to the next, of the input and its slopes, and of the output and its slopes. */
   readonly inputStride: number;
   readonly outputStride: number;
   readonly #stages: Stage[] = [];
   readonly #first: Stage;
   readonly #last: Stage;
-  readonly #transposed: Block;
-  readonly #zeros: Block;
-  readonly #one: Block;
+  readonly #transposed: Floats;
+  readonly #zeros: Floats;
+  readonly #one: Floats;
 
   /** `sizes` run from the input to the output. A batch has up to `rows` rows. */
   constructor(

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { openDfn } from "../../host/runner/model.ts";
 import { nca } from "../assembly/plant/dfn/cells.ts";
 import { cellrig } from "../cli.ts";
+import { cellrigHere } from "../in-process.ts";
 
 const stepsOf = (...steps: string[]): string[] => steps.flatMap((step) => ["--step", step]);
 
@@ -36,14 +37,14 @@ test("on the linear rig, the truth is what the model alone gives for the same cu
 
 test("simulate holds a voltage, and says why the model ends", async () => {
   const steps = stepsOf("Hold at 3.6 V for 20 seconds", "Discharge at 2C until 2 V", "Discharge at 3C until 1.5 V");
-  const held = await cellrig(["simulate", "--cell", "nca-18650", "--soc", "0.3", ...steps]);
+  const held = await cellrigHere(["simulate", "--cell", "nca-18650", "--soc", "0.3", ...steps]);
   const voltage_V = columnsOf(held.stdout)("Voltage / V");
   expect(voltage_V[20]).toBeCloseTo(3.6, 5);
   expect(voltage_V.at(-1)).toBeCloseTo(1.5, 2);
 
   const cwd = held.cwd;
   writeFileSync(join(cwd, "long.csv"), "Test Time / s,Current / A\n0,-3\n1000,-3\n2000,-3\n2001,0\n9000,0\n");
-  const { stdout, stderr } = await cellrig(
+  const { stdout, stderr } = await cellrigHere(
     ["simulate", "--cell", "nca-18650", "--soc", "0.5", "--profile", "long.csv"],
     { cwd },
   );

@@ -6,7 +6,7 @@ import type { FitParameter, Prior } from "./problem.ts";
 import type { Trial } from "./trial.ts";
 
 /** Where each list of a circuit starts among the parameters. */
-export interface Layout {
+export interface ParameterLayout {
   parameters: FitParameter[];
   priors: Prior[];
   ocv: number;
@@ -78,7 +78,7 @@ function fullStarts({ capacity_Ah, ocv_V, starts }: CircuitCurves, trials: Trial
 }
 
 /** With `isFinal` no log may leave the range from empty to full. Before that, `rescaled` follows them. */
-export function layOut(circuit: CircuitCurves, trials: Trial[], r_ohm: number, isFinal: boolean): Layout {
+export function layOut(circuit: CircuitCurves, trials: Trial[], r_ohm: number, isFinal: boolean): ParameterLayout {
   const parameters: FitParameter[] = [];
   const priors: Prior[] = [];
   const add = (starts: number[], describe: (at: number) => Omit<FitParameter, "start">): number =>
@@ -158,7 +158,7 @@ export function layOut(circuit: CircuitCurves, trials: Trial[], r_ohm: number, i
   return { parameters, priors, ocv, elements, activation, starts, offsets };
 }
 
-export function withValues(circuit: CircuitCurves, layout: Layout, values: Float64Array): CircuitCurves {
+export function withValues(circuit: CircuitCurves, layout: ParameterLayout, values: Float64Array): CircuitCurves {
   const read = (list: number[], first = 0): number[] => [...values.subarray(first, first + list.length)];
   return {
     ...circuit,

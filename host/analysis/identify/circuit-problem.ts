@@ -4,7 +4,7 @@
 
 import { Place } from "../../numerics/interpolate.ts";
 import { type CircuitCurves, COLDNESS, DEGC_POINTS, OCV_POINTS, SOC_POINTS } from "./circuit.ts";
-import type { Layout } from "./circuit-parameters.ts";
+import type { ParameterLayout } from "./circuit-parameters.ts";
 import type { Emit, FitProblem } from "./problem.ts";
 import { type Trial, type TrialStep, weightsOf } from "./trial.ts";
 
@@ -22,7 +22,7 @@ class Branch {
 
   constructor(
     readonly values: Float64Array,
-    readonly at: Layout["elements"][number] & { start: number; activation: number; end: number },
+    readonly at: ParameterLayout["elements"][number] & { start: number; activation: number; end: number },
     readonly places: Record<"soc" | "degC" | "current", Place>,
   ) {
     this.slopes = new Float64Array(values.length);
@@ -74,7 +74,7 @@ class Branch {
 /** `cores_degC` has one value for each step of each trial, and `error_V` is the size of error that is expected. */
 export function circuitProblem(
   circuit: CircuitCurves,
-  layout: Layout,
+  layout: ParameterLayout,
   trials: Trial[],
   cores_degC: Float64Array[],
   error_V: number,

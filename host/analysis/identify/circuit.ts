@@ -4,6 +4,8 @@ import { extent, type Range } from "../../common/numbers.ts";
 import { interpolate, Place } from "../../numerics/interpolate.ts";
 import { lineUp } from "./first-guess.ts";
 import type { Trial } from "./trial.ts";
+import { GAS_J_PER_MOL_K, ZERO_DEGC_K } from "../../formats/dfn/parameters.ts";
+import { NOMINAL } from "../../formats/cell-table.ts";
 
 /** R0, or an RC pair. */
 interface ElementCurves {
@@ -38,10 +40,9 @@ export const TYPICAL_KJ_PER_MOL = 20;
 /** For each number of RC pairs, from one. */
 export const TYPICAL_TAUS_S = [[30], [10, 200], [2, 30, 400]];
 export const MOST_FITTED_PAIRS = TYPICAL_TAUS_S.length;
-const GAS_KJ_PER_MOL_K = 8.314462618e-3;
 
 /** By Arrhenius' law, a resistance at DEGC_POINTS over that at 25 °C is the exponential of these times the energy. */
-export const COLDNESS = DEGC_POINTS.map((degC) => (1 / (degC + 273.15) - 1 / 298.15) / GAS_KJ_PER_MOL_K);
+export const COLDNESS = DEGC_POINTS.map((degC) => (1000 / (degC + ZERO_DEGC_K) - 1000 / (NOMINAL.degC + ZERO_DEGC_K)) / GAS_J_PER_MOL_K);
 
 function rangeOfCharge(trials: Trial[], starts_Ah: number[]): Range {
   return extent(

@@ -1,15 +1,15 @@
 import { weightedMean } from "../../numerics/vectors.ts";
-import type { Part } from "./circuit.ts";
+import type { CircuitPart } from "./circuit.ts";
 import { modelOf } from "./model.ts";
 import type { CircuitProblem } from "./problem.ts";
 
 /** The same text for parts that differ only in their names and in the order they are written. */
-function formOf(part: Part): string {
+function formOf(part: CircuitPart): string {
   return part.kind === "element" ? part.type : `${part.kind}(${part.parts.map(formOf).sort()})`;
 }
 
 /** Parameter indices, in an order that matches between parts of one form. */
-function slotsOf(part: Part): number[] {
+function slotsOf(part: CircuitPart): number[] {
   if (part.kind === "element") return part.element.units.map((_, i) => part.first + i);
   return part.parts.toSorted((a, b) => Number(formOf(a) > formOf(b)) - Number(formOf(a) < formOf(b))).flatMap(slotsOf);
 }
@@ -22,7 +22,7 @@ export function orderArcs(problem: CircuitProblem, x: Float64Array, pinned: stri
   const wide = modelOf(circuit, omegas);
 
   /** The centre of the reactance over log frequency, which is 1/τ for an arc. */
-  function speedOf(part: Part): number {
+  function speedOf(part: CircuitPart): number {
     problem.costAt(x);
     wide.values.set(problem.model.values);
     const z = wide.impedance(part);
@@ -30,7 +30,7 @@ export function orderArcs(problem: CircuitProblem, x: Float64Array, pinned: stri
     return weightedMean(heights, (i) => i);
   }
 
-  function visit(part: Part): void {
+  function visit(part: CircuitPart): void {
     if (part.kind === "element") return;
     part.parts.forEach(visit);
     if (part.kind === "parallel") return;

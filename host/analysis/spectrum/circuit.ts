@@ -2,14 +2,14 @@ import { InputError } from "../../common/errors.ts";
 import { ELEMENTS, type Element } from "./elements.ts";
 
 /** A part owns the circuit's parameters from `first` up to `end`. */
-export type Part = { first: number; end: number } & (
+export type CircuitPart = { first: number; end: number } & (
   | { kind: "element"; type: string; element: Element }
-  | { kind: "series" | "parallel"; parts: Part[] }
+  | { kind: "series" | "parallel"; parts: CircuitPart[] }
 );
 
 export interface Circuit {
   text: string;
-  root: Part;
+  root: CircuitPart;
   parameters: { name: string; unit: string; isExponent: boolean }[];
 }
 
@@ -33,9 +33,9 @@ export function parseCircuit(written: string): Circuit {
         `${at < tokens.length ? JSON.stringify(tokens[at]) : "nothing"}. Write it like R0-p(R1,CPE1)-W1`,
     );
 
-  function list(kind: "series" | "parallel", depth: number): Part {
+  function list(kind: "series" | "parallel", depth: number): CircuitPart {
     const first = parameters.length;
-    const parts: Part[] = [];
+    const parts: CircuitPart[] = [];
     for (;;) {
       parts.push(kind === "series" ? term(depth) : list("series", depth));
       if (tokens[at] !== (kind === "series" ? "-" : ",")) break;
@@ -43,10 +43,10 @@ export function parseCircuit(written: string): Circuit {
     }
     if (parts.length > 1) return { kind, parts, first, end: parameters.length };
     if (kind === "parallel") throw expected('"," and a second branch');
-    return parts[0] as Part;
+    return parts[0] as CircuitPart;
   }
 
-  function term(depth: number): Part {
+  function term(depth: number): CircuitPart {
     if (!/^p\s*\($/i.test(tokens[at] ?? "")) return element();
     if (depth === DEEPEST) throw refusal(`brackets nest more than ${DEEPEST} deep. Simplify it`);
     tokens[at++] = "p(";
@@ -56,7 +56,7 @@ export function parseCircuit(written: string): Circuit {
     return part;
   }
 
-  function element(): Part {
+  function element(): CircuitPart {
     const [, letters, label] = /^([a-z]+)([\d_]*)$/i.exec(tokens[at] ?? "") ?? [];
     if (!letters) throw expected("an element");
     const type = TYPES.find((known) => known.toLowerCase() === letters.toLowerCase());
@@ -81,4 +81,4 @@ export function parseCircuit(written: string): Circuit {
   return { text: tokens.join(""), root, parameters };
 }
 
-export const termsOf = (part: Part): Part[] => (part.kind === "series" ? part.parts : [part]);
+export const termsOf = (part: CircuitPart): CircuitPart[] => (part.kind === "series" ? part.parts : [part]);

@@ -1,7 +1,7 @@
 // A Kramers-Kronig ladder absorbs most of a drift, and leaves residuals as small as a good cell's. Their shape gives it away.
 import { largestMagnitude } from "../../common/numbers.ts";
 import { dot } from "../../numerics/vectors.ts";
-import { columnOf, informationOf, type Shape, type Weighted } from "./weighted.ts";
+import { weightedColumn, informationOf, type Shape, type Weighted } from "./weighted.ts";
 
 /** One Kramers-Kronig fit: what its elements span, and what they leave of the spectrum. */
 export interface LadderFit {
@@ -65,7 +65,7 @@ function driftsFor(data: Weighted, rest: Float64Array): Float64Array[] {
     (_, i) => [(fitted[2 * i] as number) - ohmic_ohm, fitted[2 * i + 1] as number],
     () => [1, 0],
   ];
-  const columns = parts.map((part) => columnOf(data, part));
+  const columns = parts.map((part) => weightedColumn(data, part));
   return clocks.flatMap((clock) => {
     const times = data.omegas.map(clock);
     return columns.map((column) => column.map((value, row) => value * (times[row >> 1] as number)));

@@ -1,7 +1,7 @@
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { NonNegative } from "../../numerics/non-negative.ts";
 import { drtPeaks, type Peak } from "./drt-peaks.ts";
-import { CAPACITOR, columnOf, INDUCTOR, pairOf, RESISTOR, tausOver, WARBURG, weigh } from "./weighted.ts";
+import { CAPACITOR, weightedColumn, INDUCTOR, pairOf, RESISTOR, tausOver, WARBURG, weigh } from "./weighted.ts";
 
 /** Z = r0 + jωL + warburg·(1 − j)/√ω + elastance/jω + ∫ γ / (1 + jωτ) d ln τ. */
 export interface Drt {
@@ -29,7 +29,7 @@ export function findDrt(points: SpectrumPoint[]): Drt {
   const span = Math.log((REACH * REACH * data.highest) / data.lowest);
   const tau_s = tausOver(data, REACH, Math.min(Math.ceil((TAUS_PER_DECADE * span) / Math.LN10) + 1, MOST_TAUS));
   const spacing = span / (tau_s.length - 1);
-  const columns = [...SERIES, ...tau_s.map(pairOf)].map((shape) => columnOf(data, shape));
+  const columns = [...SERIES, ...tau_s.map(pairOf)].map((shape) => weightedColumn(data, shape));
   const solver = new NonNegative(columns, data.target);
   const trials = LAMBDAS.map((lambda) => ({
     lambda,

@@ -3,7 +3,7 @@ import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
 import { dot } from "../../numerics/vectors.ts";
 import { driftOf, type LadderFit, scoreOf } from "./drift.ts";
-import { CAPACITOR, columnOf, INDUCTOR, pairOf, RESISTOR, tausOver, type Weighted, weigh } from "./weighted.ts";
+import { CAPACITOR, weightedColumn, INDUCTOR, pairOf, RESISTOR, tausOver, type Weighted, weigh } from "./weighted.ts";
 
 export interface KramersKronig {
   /** The largest real or imaginary residual, as a fraction of the modulus. */
@@ -50,12 +50,12 @@ export function testKramersKronig(points: SpectrumPoint[]): KramersKronig {
 /** Best first. */
 function laddersFor(data: Weighted): LadderFit[] {
   const most = Math.min(Math.floor(0.8 * new Set(data.omegas).size), MOST_PAIRS);
-  const series = [RESISTOR, INDUCTOR, CAPACITOR].map((shape) => columnOf(data, shape));
+  const series = [RESISTOR, INDUCTOR, CAPACITOR].map((shape) => weightedColumn(data, shape));
   const ladders = REACHES.flatMap((reach) => {
     const decades = Math.log10((reach * reach * data.highest) / data.lowest);
     const counts = new Set(PAIRS_PER_DECADE.map((density) => Math.min(Math.ceil(density * decades) + 2, most)));
     return [...counts].map((pairs) => {
-      const basis = basisOf([...series, ...tausOver(data, reach, pairs).map((tau_s) => columnOf(data, pairOf(tau_s)))]);
+      const basis = basisOf([...series, ...tausOver(data, reach, pairs).map((tau_s) => weightedColumn(data, pairOf(tau_s)))]);
       const rest = remainderOf(data.target, basis);
       return { basis, rest, pairs, score: scoreOf(dot(rest, rest), rest.length, basis.length) };
     });

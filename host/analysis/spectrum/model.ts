@@ -1,5 +1,5 @@
 import { addScaled } from "../../numerics/vectors.ts";
-import type { Circuit, Part } from "./circuit.ts";
+import type { Circuit, CircuitPart } from "./circuit.ts";
 
 /** A circuit at fixed frequencies. Arrays hold real and imaginary parts in turn, and are reused by each call. */
 export interface CircuitModel {
@@ -7,16 +7,16 @@ export interface CircuitModel {
   values: Float64Array;
   /** Derivatives of the part last evaluated: by each exponent, and by the logarithm of each other parameter. */
   slopes: Float64Array[];
-  impedance(part: Part): Float64Array;
+  impedance(part: CircuitPart): Float64Array;
 }
 
 export function modelOf({ root, parameters }: Circuit, omegas: Float64Array): CircuitModel {
   const logOmegas = omegas.map(Math.log);
   const values = new Float64Array(parameters.length);
   const slopes = parameters.map(() => new Float64Array(2 * omegas.length));
-  const evaluators = new Map<Part, () => Float64Array>();
+  const evaluators = new Map<CircuitPart, () => Float64Array>();
 
-  function compile(part: Part): () => Float64Array {
+  function compile(part: CircuitPart): () => Float64Array {
     const z = new Float64Array(2 * omegas.length);
     const own = slopes.slice(part.first, part.end);
     const p = values.subarray(part.first, part.end);

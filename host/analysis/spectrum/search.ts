@@ -3,7 +3,7 @@
 import { type Minimum, minimize } from "../../numerics/minimize.ts";
 import { NonNegative } from "../../numerics/non-negative.ts";
 import { dot, multiply } from "../../numerics/vectors.ts";
-import { type Part, termsOf } from "./circuit.ts";
+import { type CircuitPart, termsOf } from "./circuit.ts";
 import type { CircuitProblem } from "./problem.ts";
 
 /** No term starts smaller than this share of the spectrum, where it would have no gradient. */
@@ -43,7 +43,7 @@ function startOf({ circuit, data, model }: CircuitProblem, index: number): numbe
   const draw = () => (index * Math.sqrt(PRIMES[dimension++ % PRIMES.length] as number)) % 1;
   const drawOmega = () => (data.lowest / 5) * ((10 * data.highest) / data.lowest) ** draw();
 
-  function plan(part: Part, omega: number): (r: number) => number[] {
+  function plan(part: CircuitPart, omega: number): (r: number) => number[] {
     if (part.kind === "element") {
       const alpha = part.end - part.first > 1 ? 0.55 + 0.45 * draw() : 1;
       return (r) => part.element.start(r, omega, alpha);

@@ -37,7 +37,7 @@ export function weigh(points: SpectrumPoint[]): Weighted {
   };
 }
 
-export function columnOf({ omegas, weights }: Weighted, shape: Shape): Float64Array {
+export function weightedColumn({ omegas, weights }: Weighted, shape: Shape): Float64Array {
   const column = new Float64Array(weights.length);
   for (let i = 0; i < omegas.length; i++) {
     const parts = shape(omegas[i] as number, i);

@@ -7,7 +7,7 @@
 import { weightedMean } from "../../numerics/vectors.ts";
 import { alone, type FoundSines, findSines, isClear, strongestFirst } from "./find-sines.ts";
 import { floorNear, peaksOf, periodogram } from "./periodogram.ts";
-import { durationOf, type Samples, SEARCH_ROWS, type Span, select, taper, typicalStep } from "./samples.ts";
+import { durationOf, type Samples, SEARCH_ROWS, type RowSpan, select, taper, typicalStep } from "./samples.ts";
 import { fitSines, residuals, type Sine, type SineModel, sinesOf } from "./sine-fit.ts";
 
 export const LEAST_ROWS = 12;
@@ -19,7 +19,7 @@ const TOLERANCE = 0.07;
 const ROUGH = 0.25;
 const FINE = 0.03;
 
-export interface SteadyStretch extends Span {
+export interface SteadyStretch extends RowSpan {
   found: FoundSines;
 }
 
@@ -28,18 +28,18 @@ export interface CurrentRecord {
   current_A: Float64Array;
 }
 
-const samplesOf = ({ time_s, current_A }: CurrentRecord, span: Span) => select(time_s, current_A, span, SEARCH_ROWS);
-const rowsOf = ({ from, to }: Span) => to - from;
-const isSame = (a: Span, b: Span) => Math.abs(a.from - b.from) + Math.abs(a.to - b.to) <= 0.02 * rowsOf(a);
+const samplesOf = ({ time_s, current_A }: CurrentRecord, span: RowSpan) => select(time_s, current_A, span, SEARCH_ROWS);
+const rowsOf = ({ from, to }: RowSpan) => to - from;
+const isSame = (a: RowSpan, b: RowSpan) => Math.abs(a.from - b.from) + Math.abs(a.to - b.to) <= 0.02 * rowsOf(a);
 const powerOf = (model: SineModel) => sinesOf(model).reduce((sum, { amplitude }) => sum + amplitude ** 2 / 2, 0);
 
 /** The span and as much again on each side. */
-function around(span: Span, bounds: Span): Span {
+function around(span: RowSpan, bounds: RowSpan): RowSpan {
   return { from: Math.max(bounds.from, span.from - rowsOf(span)), to: Math.min(bounds.to, span.to + rowsOf(span)) };
 }
 
 /** The run of samples with the largest sum of scores (Kadane's algorithm). */
-function bestRun({ rows }: Samples, scores: Float64Array, bounds: Span): Span {
+function bestRun({ rows }: Samples, scores: Float64Array, bounds: RowSpan): RowSpan {
   let best = { first: 0, last: 0, sum: -Infinity };
   for (let k = 0, first = 0, sum = 0; k < scores.length; k++) {
     if (sum < 0) [first, sum] = [k, 0];
@@ -53,14 +53,14 @@ function bestRun({ rows }: Samples, scores: Float64Array, bounds: Span): Span {
 }
 
 interface Seed {
-  span: Span;
+  span: RowSpan;
   known_Hz: number[];
   /** The seed is given up if its stretch shrinks below this. */
   leastRows?: number;
 }
 
 /** The strongest sine of a span: roughly where it explains more than it spoils, and then over all of the span. */
-function seedsIn(record: CurrentRecord, whole: Span): Seed[] {
+function seedsIn(record: CurrentRecord, whole: RowSpan): Seed[] {
   const all = samplesOf(record, whole);
   const level = residuals(fitSines(all, [], { trendTerms: 2 }), all.time_s, all.values);
   const spectrum = periodogram(all.time_s, level, typicalStep(record.time_s, whole));
@@ -94,7 +94,7 @@ function seedsIn(record: CurrentRecord, whole: Span): Seed[] {
 }
 
 /** Where the sines fit within `tolerance`, or about as well as in the middle of the span that they were found in. */
-function extentOf(record: CurrentRecord, { model, rest }: FoundSines, bounds: Span, tolerance: number): Span {
+function extentOf(record: CurrentRecord, { model, rest }: FoundSines, bounds: RowSpan, tolerance: number): RowSpan {
   const noise = weightedMean(taper(rest.length), (k) => rest[k]! ** 2);
   const power = powerOf(model);
   const limit = noise + Math.min(power / 2, Math.max(2 * noise, tolerance ** 2 * power));
@@ -123,7 +123,7 @@ function trimmed(record: CurrentRecord, { from, to, found }: SteadyStretch, peri
 function settle(
   record: CurrentRecord,
   { span: start, known_Hz, leastRows = LEAST_ROWS }: Seed,
-  bounds: Span,
+  bounds: RowSpan,
   share: number,
 ): SteadyStretch | undefined {
   for (let pass = 0, span = start, before = start; pass < 10; pass++) {
@@ -157,7 +157,7 @@ function steadyPeriods({ time_s }: CurrentRecord, stretch: SteadyStretch): numbe
   return !isMixed && isClear(stretch.found, steady, Math.max(1, (10 / periods) ** 2)) ? periods : undefined;
 }
 
-function grow(record: CurrentRecord, seed: Seed, bounds: Span): SteadyStretch | undefined {
+function grow(record: CurrentRecord, seed: Seed, bounds: RowSpan): SteadyStretch | undefined {
   // Weak sines come last: until the ends are right, they would be the sidebands of a tone that stops.
   const rough = settle(record, seed, bounds, ROUGH);
   if (!rough) return;
@@ -168,7 +168,7 @@ function grow(record: CurrentRecord, seed: Seed, bounds: Span): SteadyStretch | 
 }
 
 /** A step in the bias outweighs any tone, so where the whole span gives no seed its halves and quarters are tried. */
-function firstStretch(record: CurrentRecord, bounds: Span): SteadyStretch | undefined {
+function firstStretch(record: CurrentRecord, bounds: RowSpan): SteadyStretch | undefined {
   for (const parts of [1, 2, 4, 8]) {
     const size = Math.floor(rowsOf(bounds) / parts);
     for (let part = 0; part < parts && size >= LEAST_ROWS; part++) {

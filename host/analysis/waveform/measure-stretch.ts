@@ -2,7 +2,7 @@
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { measureTone } from "./measure-tone.ts";
-import { durationOf, SEARCH_ROWS, type Span, select, typicalStep } from "./samples.ts";
+import { durationOf, SEARCH_ROWS, type RowSpan, select, typicalStep } from "./samples.ts";
 import { type Family, type FitOptions, fitSines, residuals, type Sine, setPhasor, sinesOf } from "./sine-fit.ts";
 
 /** The harmonics that make up the distortion figure. */
@@ -13,7 +13,7 @@ const HIGHEST_STRONG_HARMONIC = 15;
 const WORK = 1e7;
 
 /** A span, all its sines, and the positions among them of those to measure. */
-export interface StretchPlan extends Span {
+export interface StretchPlan extends RowSpan {
   families: Family[];
   tones: number[];
   duration_s: number;
@@ -29,7 +29,7 @@ export interface MeasuredTone {
   samplesPerPeriod: number;
 }
 
-function fitOver(time_s: Float64Array, values: Float64Array, span: Span, families: Family[], options: FitOptions) {
+function fitOver(time_s: Float64Array, values: Float64Array, span: RowSpan, families: Family[], options: FitOptions) {
   const unknowns = families.reduce((count, { orders }) => count + 2 * orders.length, options.trendTerms);
   return fitSines(
     select(time_s, values, span, Math.max(SEARCH_ROWS, Math.floor(WORK / unknowns ** 2))),
@@ -53,7 +53,7 @@ function withHarmonics(families: Family[], tones: number[], duration_s: number, 
 }
 
 /** Refines the frequencies on the current, now with each harmonic tied to its tone. */
-export function refineFrequencies(waveform: Waveform, span: Span, families: Family[], tones: number[]): Family[] {
+export function refineFrequencies(waveform: Waveform, span: RowSpan, families: Family[], tones: number[]): Family[] {
   const { time_s, current_A } = waveform;
   const duration_s = durationOf(time_s, span);
   // The harmonics of a multisine's many tones would cost more time than they gain.

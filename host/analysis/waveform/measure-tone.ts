@@ -2,8 +2,8 @@
 /** Reduces samples at any times to the windows that the tone fit takes. */
 
 import { addScaled } from "../../numerics/vectors.ts";
-import { fitTone } from "../tone-fit.ts";
-import { COSINE, ONE, SIGNALS, SINE, type ToneWindow, U, U_SQUARED } from "../tone-rows.ts";
+import { fitTone } from "../tone/fit.ts";
+import { COSINE, ONE, FIRST_SIGNAL, SINE, type ToneWindow, U, U_SQUARED } from "../tone/rows.ts";
 import { setPhasor } from "./sine-fit.ts";
 
 /** With fewer periods than this a record is cut into short windows, and with more into whole periods. */
@@ -41,7 +41,7 @@ export function measureTone(record: ToneRecord, frequency_Hz: number, others_Hz:
   const known_Hz = isShort ? others_Hz.filter((other_Hz) => other_Hz * duration_s < 0.4 * edges.length) : [];
   const possible_Hz = isShort ? harmonics_Hz : [];
   const interferers_Hz = [...known_Hz, ...possible_Hz];
-  const row = new Float64Array(SIGNALS + 2 * interferers_Hz.length + channels.length);
+  const row = new Float64Array(FIRST_SIGNAL + 2 * interferers_Hz.length + channels.length);
   row[ONE] = 1;
 
   const windows: ToneWindow[] = [];
@@ -53,7 +53,7 @@ export function measureTone(record: ToneRecord, frequency_Hz: number, others_Hz:
       setPhasor(row, COSINE, frequency_Hz * since_s);
       row[U] = (time_s[i]! - start_s) * frequency_Hz - (start + end) / 2;
       row[U_SQUARED] = row[U]! ** 2;
-      let at = SIGNALS;
+      let at = FIRST_SIGNAL;
       for (let n = 0; n < interferers_Hz.length; n++, at += 2) setPhasor(row, at, interferers_Hz[n]! * since_s);
       for (const { rest, cosine, sine } of channels) row[at++] = rest[i]! + cosine * row[COSINE]! + sine * row[SINE]!;
       for (let probe = 0; probe < sums.length; probe++) addScaled(sums[probe]!, row, row[probe]!);

@@ -7,7 +7,7 @@ import type { Waveform } from "../../formats/waveform-file.ts";
 export const SEARCH_ROWS = 4096;
 
 /** Rows `from` up to, but not including, `to`. */
-export interface Span {
+export interface RowSpan {
   from: number;
   to: number;
 }
@@ -19,10 +19,10 @@ export interface Samples {
   values: Float64Array;
 }
 
-export const durationOf = (time_s: Float64Array, { from, to }: Span) => time_s[to - 1]! - time_s[from]!;
+export const durationOf = (time_s: Float64Array, { from, to }: RowSpan) => time_s[to - 1]! - time_s[from]!;
 
 /** The mean time between rows, leaving out gaps and repeated stamps. */
-export function typicalStep(time_s: Float64Array, span: Span): number {
+export function typicalStep(time_s: Float64Array, span: RowSpan): number {
   const steps = Array.from(spreadRows({ from: span.from + 1, to: span.to }, 2048), (i) => time_s[i]! - time_s[i - 1]!)
     .filter((step) => step > 0)
     .sort((a, b) => a - b);
@@ -31,7 +31,7 @@ export function typicalStep(time_s: Float64Array, span: Span): number {
 }
 
 /** At most `most` rows, one from each equal share of the span. Irregular, so that no frequency aliases. */
-function spreadRows({ from, to }: Span, most: number): Int32Array {
+function spreadRows({ from, to }: RowSpan, most: number): Int32Array {
   const count = Math.max(0, Math.min(most, to - from));
   const rows = new Int32Array(count);
   let state = 1;
@@ -44,7 +44,7 @@ function spreadRows({ from, to }: Span, most: number): Int32Array {
   return rows;
 }
 
-export function select(time_s: Float64Array, values: Float64Array, span: Span, most: number): Samples {
+export function select(time_s: Float64Array, values: Float64Array, span: RowSpan, most: number): Samples {
   const rows = spreadRows(span, most);
   const samples = { rows, time_s: new Float64Array(rows.length), values: new Float64Array(rows.length) };
   for (let k = 0; k < rows.length; k++) {

@@ -8,7 +8,7 @@ import type { Waveform } from "../../formats/waveform-file.ts";
 import { LEAST_PERIODS, LEAST_ROWS } from "./find-stretches.ts";
 import type { MeasuredTone, StretchPlan } from "./measure-stretch.ts";
 import { hertz } from "./refusals.ts";
-import type { Span } from "./samples.ts";
+import type { RowSpan } from "./samples.ts";
 
 const andMore = (count: number) => (count > 1 ? ` (and ${count - 1} more)` : "");
 const at = (points: { frequency_Hz: number }[]) => `at ${hertz(points[0]!.frequency_Hz)}${andMore(points.length)}`;
@@ -28,7 +28,7 @@ function swings(current_A: Float64Array, size: number): number {
 /** Excitation that gave no point. A rest is no loss, and neither is one step of the bias. */
 export function skippedParts({ time_s, current_A }: Waveform, plans: StretchPlan[], tones: MeasuredTone[]): string[] {
   const size_A = Math.min(...tones.map(({ points }) => points[0]!.amplitude_A)) / 2;
-  const between: Span[] = [...plans, { from: time_s.length }].map(({ from }, k) => ({
+  const between: RowSpan[] = [...plans, { from: time_s.length }].map(({ from }, k) => ({
     from: plans[k - 1]?.to ?? 0,
     to: from,
   }));

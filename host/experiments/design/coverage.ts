@@ -6,11 +6,11 @@ import type { Held } from "./guard.ts";
 import type { Scope } from "./scope.ts";
 
 /** Below 1 Hz, to 20 Hz, and above. */
-export const BANDS = ["low", "middle", "high"] as const;
+const BANDS = ["low", "middle", "high"] as const;
 const REGIMES = ["charge", "rest", "discharge"] as const;
 /** What is wanted at each SOC. */
 export const NEEDS = [...REGIMES, ...BANDS] as const;
-export type Need = (typeof NEEDS)[number];
+type Need = (typeof NEEDS)[number];
 
 export const [SOC_BINS, CURRENT_BINS, VOLTAGE_BINS] = [10, 6, 6];
 

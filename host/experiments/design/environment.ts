@@ -1,7 +1,7 @@
 // Budan's task: cover a cell's SOC, current, voltage and three bands of frequency in little time.
 
 import { clamp } from "../../common/numbers.ts";
-import type { Environment, Outcome, Start } from "../../learning/environment.ts";
+import type { Environment, Outcome, EpisodeStart } from "../../learning/environment.ts";
 import { SHORTEST_PERIOD_S } from "../cycle/board-steps.ts";
 import { CURRENT_BINS, NEEDS, SOC_BINS, VOLTAGE_BINS } from "./coverage.ts";
 import { Draft } from "./draft.ts";
@@ -29,7 +29,7 @@ export const OBSERVATIONS = [
 /** Each is from -1 to 1. */
 export const ACTIONS = ["level", "swing", "hold"];
 
-export const MOST_PERIODS = 180;
+const MOST_PERIODS = 180;
 /** This near an end of the range of SOC, the experiment has reached it. */
 const NEAR = 0.02;
 /** For all of the coverage, and for a climb through the whole range. After the top, a climb costs as much. */
@@ -104,7 +104,7 @@ export class DesignEnvironment implements Environment<Draft> {
 
   constructor(readonly scopeFor: (seed: number) => Scope) {}
 
-  reset({ seed }: { seed: number }): Start<Draft> {
+  reset({ seed }: { seed: number }): EpisodeStart<Draft> {
     this.#draft = new Draft(this.scopeFor(seed));
     this.#periods = 0;
     return { observation: observe(this.#draft), info: this.#draft };

@@ -17,7 +17,7 @@ export const BUILT_IN_POLICY = "design";
 const LAYERS = [128, 128, 64, 64];
 const SCORED_CELLS = 12;
 
-export const SETTINGS: Settings = {
+const SETTINGS: Settings = {
   ...TD3,
   actorLayers: LAYERS,
   criticLayers: LAYERS,

@@ -30,7 +30,7 @@ export function profilePlan({ guard: { holds }, coverage }: Draft): Plan {
   return { text: profileText(holds), duration_s: lengthOf(holds), soc_range, coverage: coverage.parts };
 }
 
-export function traditionalPlan(scope: Scope): Plan {
+function traditionalPlan(scope: Scope): Plan {
   const steps = traditionalSteps(scope);
   const name = scope.cell.name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " ");
   const heading = `# OCV, rate and pulse tests for the cell ${name}, from cellrig design`;

@@ -4,6 +4,8 @@ import type { Trial } from "../../analysis/identify/trial.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
 import { NOMINAL } from "../../formats/cell-table.ts";
 import { type Model, type ModelRows, openModel } from "../../runner/model.ts";
+import { largestMagnitude, mean, rms } from "../../common/numbers.ts";
+import { leastBy } from "../../numerics/least.ts";
 
 export const ambientOf = (cell: Cell, trial: Trial): number =>
   trial.ambient_degC ?? cell.thermal.ambient_degC ?? NOMINAL.degC;
@@ -27,6 +29,7 @@ export function runSteps(cell: Cell, trial: Trial, soc: number): ModelRows {
 
 const RESTED_C = 0.05;
 const FULL_SOC = 0.985;
+const FINEST_SOC = 1 / 2048;
 
 /** For a log that the fit has not placed. One that starts at rest near the full cell's voltage starts at 1. */
 export function findStart(cell: Cell, trial: Trial): number {
@@ -34,35 +37,27 @@ export function findStart(cell: Cell, trial: Trial): number {
   const rest_V = first_V - cell.r0_ohm * first_A;
   const isRested = Math.abs(first_A) < RESTED_C * cell.capacity_Ah;
   if (isRested && socAt(cell, rest_V) > FULL_SOC && rest_V > 0.997 * ocvAt(cell, 1)) return 1;
-  const costs = new Map<number, number>();
-  const costAt = (soc: number): number => {
+  const errorFrom = (soc: number): number => {
     const { voltage_V } = runSteps(cell, trial, soc);
     return trial.steps.reduce((sum, step, at) => {
       const model_V = voltage_V[trial.isTrailing && at > 0 ? 2 * at - 1 : 2 * at] ?? 0;
       return sum + (step.isMeasured ? Math.min(Math.abs(model_V - step.voltage_V), 0.1 * first_V) : 0);
     }, 0);
   };
-  // In steps of 1/2048, so that the same points come again.
-  let best = Math.round(2048 * socAt(cell, rest_V));
-  for (let width = 256; width >= 1; width /= 2) {
-    const around = width === 256 ? [0, 1, 2, 3, 4, 5, 6, 7, 8].map((at) => at * width) : [best - width, best + width];
-    for (const point of [best, ...around].filter((at) => at >= 0 && at <= 2048 && !costs.has(at))) {
-      costs.set(point, costAt(point / 2048));
-      if ((costs.get(point) ?? 0) < (costs.get(best) ?? 0)) best = point;
-    }
+  const tried = (soc: number) => ({ soc, cost: errorFrom(soc) });
+  // A flat OCV gives several minima, so the whole range is tried before the best is refined.
+  const eighths = Array.from({ length: 9 }, (_, at) => at / 8);
+  let best = leastBy([Math.round(socAt(cell, rest_V) / FINEST_SOC) * FINEST_SOC, ...eighths].map(tried), ({ cost }) => cost);
+  for (let width = 1 / 16; width >= FINEST_SOC; width /= 2) {
+    const around = [best.soc - width, best.soc + width].filter((soc) => soc >= 0 && soc <= 1);
+    best = leastBy([best, ...around.map(tried)], ({ cost }) => cost);
   }
-  return best / 2048;
+  return best.soc;
 }
 
 function errorsOf(model: Float64Array, measured: Float64Array): { mae: number; rms: number; max: number } {
-  let [sum, squares, max] = [0, 0, 0];
-  for (let row = 0; row < model.length; row++) {
-    const error = Math.abs((model[row] ?? 0) - (measured[row] ?? 0));
-    sum += error;
-    squares += error ** 2;
-    max = Math.max(max, error);
-  }
-  return { mae: sum / model.length, rms: Math.sqrt(squares / model.length), max };
+  const sizes = model.map((value, row) => Math.abs(value - (measured[row] ?? 0)));
+  return { mae: mean(sizes), rms: rms(sizes), max: largestMagnitude(sizes) };
 }
 
 /** Open loop: the model is given the current, and nothing else after the start. */
@@ -77,16 +72,16 @@ export function score(
   const logged = (values: Float64Array) => values.filter((_, row) => (drive.source[row] ?? -1) >= 0);
   const { time_s, current_A, voltage_V, surface_degC } = log;
   const [model_V, model_degC] = [logged(rows.voltage_V), logged(rows.surface_degC)];
-  const { mae, rms, max } = errorsOf(model_V, voltage_V);
+  const errors_V = errorsOf(model_V, voltage_V);
   return {
     file,
     role,
     start_soc,
     ambient_degC: ambientOf(cell, trial),
-    mae_V: mae,
-    rms_V: rms,
-    max_error_V: max,
-    max_V: max,
+    mae_V: errors_V.mae,
+    rms_V: errors_V.rms,
+    max_error_V: errors_V.max,
+    max_V: errors_V.max,
     ...(surface_degC && { surface_rms_degC: errorsOf(model_degC, surface_degC).rms }),
     traces: { time_s, current_A, voltage_V, model_V, soc: logged(rows.soc), surface_degC, model_degC },
   };

@@ -7,7 +7,7 @@ export const PROFILE_KEYS = ["time_s", "voltage_V", "current_A", "net_Ah", "surf
 export const STEP_KEYS = [...PROFILE_KEYS, "step", "cycle"] as const;
 
 export type ProfileRow = Record<(typeof PROFILE_KEYS)[number], number>;
-export type StepRow = Record<(typeof STEP_KEYS)[number], number>;
+export type SimulatedRow = Record<(typeof STEP_KEYS)[number], number>;
 
 /** Far finer than any model is true, and short to print. */
 export const rounded = (value: number): number => Math.round(value * 1e9) / 1e9 + 0;

@@ -6,15 +6,15 @@ import { holdsOf } from "../../formats/profile.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { EndConditions, Step } from "../../formats/step.ts";
 import type { Model } from "../../runner/model.ts";
-import { limitWatch, rounded, type StepRow } from "./rows.ts";
+import { limitWatch, rounded, type SimulatedRow } from "./rows.ts";
 import { constantSource, feedbackSource } from "./source.ts";
 import { type Margin, Stretch } from "./stretch.ts";
 import { Undoable } from "./undoable.ts";
 
-const PERIOD_s = 1;
-const LONGEST_STEP_s = 10 * 365 * 86400;
+const PERIOD_S = 1;
+const LONGEST_STEP_S = 10 * 365 * 86400;
 /** A rest or a held voltage that has come no nearer to its end in this time never will. */
-const PATIENCE_s = 3600;
+const PATIENCE_S = 3600;
 
 function marginOf({
   below_V = -Infinity,
@@ -42,14 +42,14 @@ export function* simulateSteps(
   cell: Cell,
   steps: Iterable<Step>,
   warn: (message: string) => void,
-): Generator<StepRow> {
+): Generator<SimulatedRow> {
   const undoable = new Undoable(model);
   const watch = limitWatch(model, cell, warn);
   const warned = new Set<string>();
   /** At the start of the present stretch. */
   let [time_s, net_Ah] = [0, 0];
 
-  function rowOf(step: Step, { now, elapsed_s, charge_Ah }: Stretch): StepRow {
+  function rowOf(step: Step, { now, elapsed_s, charge_Ah }: Stretch): SimulatedRow {
     const row = {
       time_s: rounded(time_s + elapsed_s),
       voltage_V: rounded(now.voltage_V),
@@ -82,7 +82,7 @@ export function* simulateSteps(
     net_Ah += stretch.charge_Ah;
   }
 
-  function* follow(step: Step & { mode: "profile" }): Generator<StepRow> {
+  function* follow(step: Step & { mode: "profile" }): Generator<SimulatedRow> {
     const margin = marginOf(step.until);
     for (const { start_s, end_s, current_A } of holdsOf(step.profile, step.duration_s)) {
       const stretch = new Stretch(undoable, constantSource(undoable, current_A), margin);
@@ -94,8 +94,8 @@ export function* simulateSteps(
     }
   }
 
-  function* hold(step: Step): Generator<StepRow> {
-    const { mode, duration_s = LONGEST_STEP_s, period_s = PERIOD_s } = step;
+  function* hold(step: Step): Generator<SimulatedRow> {
+    const { mode, duration_s = LONGEST_STEP_S, period_s = PERIOD_S } = step;
     const margin = marginOf(endsOf(step, cell));
     const stretch =
       mode === "current" || mode === "rest"
@@ -110,7 +110,7 @@ export function* simulateSteps(
       yield rowOf(step, stretch);
       const left = margin(stretch.now);
       if (left < nearest.margin - 1e-7) nearest = { margin: left, at_s: stretch.elapsed_s };
-      if (maySettle && !stretch.outcome && stretch.elapsed_s - nearest.at_s >= PATIENCE_s) {
+      if (maySettle && !stretch.outcome && stretch.elapsed_s - nearest.at_s >= PATIENCE_S) {
         sayCutShort(step, stretch, "the cell has settled short of its end");
         break;
       }

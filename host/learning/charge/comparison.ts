@@ -2,7 +2,7 @@
 import type { PolicyOf } from "../../formats/policy.ts";
 import { limitRider, policyCharger, type RiderGains } from "./controllers.ts";
 import { ambientRange, type ChargeProblem } from "./problem.ts";
-import { type ChargeRow, type ChargeScore, type Conditions, chargeTrial, scoreCharge } from "./trial.ts";
+import { type ChargeRow, type ChargeScore, type TrialConditions, chargeTrial, scoreCharge } from "./trial.ts";
 import { variedCell } from "./varied-cell.ts";
 
 export interface Charge extends ChargeScore {
@@ -29,7 +29,7 @@ export interface Comparison {
 const GAINS: RiderGains[] = [1, 2, 4, 8].flatMap((per_K) => [15, 30, 60].map((approach_s) => ({ per_K, approach_s })));
 
 /** The fastest of a grid that keeps the limits, or else the coolest. */
-export function tuneRider(problem: ChargeProblem): RiderGains | undefined {
+function tuneRider(problem: ChargeProblem): RiderGains | undefined {
   const scored = GAINS.map((gains) => ({
     gains,
     ...scoreCharge(chargeTrial(problem, limitRider(problem, gains)), problem),
@@ -43,14 +43,14 @@ export function tuneRider(problem: ChargeProblem): RiderGains | undefined {
 export const offCell = ({ cell }: ChargeProblem, share: number): ChargeProblem["cell"] =>
   variedCell(cell, (effect) => (effect === "hinders" ? 1 + share : 1 - share));
 
-function spreadOf(problem: ChargeProblem): [string, Conditions][] {
+function spreadOf(problem: ChargeProblem): [string, TrialConditions][] {
   const { ambient_degC, target_soc } = problem;
   const ambients = ambientRange(problem).map((end_degC) => Math.round(ambient_degC + 0.8 * (end_degC - ambient_degC)));
   return [
     ["As modelled", {}],
     ["Every parameter 10 % worse", { cell: offCell(problem, 0.1) }],
     ["Every parameter 10 % better", { cell: offCell(problem, -0.1) }],
-    ...ambients.map((degC): [string, Conditions] => [`Ambient ${degC} °C`, { ambient_degC: degC }]),
+    ...ambients.map((degC): [string, TrialConditions] => [`Ambient ${degC} °C`, { ambient_degC: degC }]),
     [`From an SOC of ${target_soc / 2}`, { soc: target_soc / 2 }],
   ];
 }

@@ -2,12 +2,12 @@
 
 import { clamp } from "../../common/numbers.ts";
 import { evaluatePolicy, type PolicyOf } from "../../formats/policy.ts";
-import { type ChargeProblem, periodOf, type Reading } from "./problem.ts";
+import { type ChargeProblem, actionPeriod_s, type ChargeReading } from "./problem.ts";
 
 export interface Charger {
   period_s: number;
   /** Called once a period, in order, for one charge. */
-  current_A(reading: Reading): number;
+  current_A(reading: ChargeReading): number;
 }
 
 /** Of the temperature loop. */
@@ -35,7 +35,7 @@ export function limitRider(problem: ChargeProblem, gains?: RiderGains): Charger 
   const { max_charge_A, max_V, max_degC } = problem.limits;
   const { r0_ohm, rc } = problem.cell;
   const resistance_ohm = rc.reduce((sum, { r_ohm }) => sum + r_ohm, Math.max(r0_ohm, 1e-6));
-  const period_s = periodOf(problem) / ACTIONS_A_PERIOD;
+  const period_s = actionPeriod_s(problem) / ACTIONS_A_PERIOD;
   let set_A: number | undefined;
   return {
     period_s,

@@ -3,9 +3,9 @@
 import { clamp } from "../../common/numbers.ts";
 import { fromNetwork, type PolicyOf, toNetwork } from "../../formats/policy.ts";
 import { type Model, openDfn, openModel } from "../../runner/model.ts";
-import type { Environment, Outcome, Start } from "../environment.ts";
+import type { Environment, Outcome, EpisodeStart } from "../environment.ts";
 import { Random } from "../random.ts";
-import { ambientRange, type ChargeProblem, chargePolicy, EMPTY_SOC, type Reading, shortest_s } from "./problem.ts";
+import { ambientRange, type ChargeProblem, chargePolicy, EMPTY_SOC, type ChargeReading, shortest_s } from "./problem.ts";
 import { variedCell } from "./varied-cell.ts";
 
 /** The paper's rewards: for each step, and for each kelvin and volt past a limit. */
@@ -26,11 +26,11 @@ const COARSE = { electrode: 6, separator: 2, radial: 10, tolerance_V: 1e-3 };
 interface Episode {
   model: Model;
   random: Random;
-  reading: Reading;
+  reading: ChargeReading;
   time_s: number;
 }
 
-export class ChargeEnvironment implements Environment<Reading> {
+export class ChargeEnvironment implements Environment<ChargeReading> {
   readonly observationSize: number;
   readonly actionSize = 1;
   readonly #policy: PolicyOf<"charge">;
@@ -41,7 +41,7 @@ export class ChargeEnvironment implements Environment<Reading> {
     this.observationSize = this.#policy.observations.length;
   }
 
-  reset({ seed }: { seed: number }): Start<Reading> {
+  reset({ seed }: { seed: number }): EpisodeStart<ChargeReading> {
     const { cell, target_soc } = this.problem;
     const random = new Random(seed);
     // A part in common, as of an aged cell: parameters drawn one by one would mostly cancel.
@@ -70,7 +70,7 @@ export class ChargeEnvironment implements Environment<Reading> {
     return this.#observe(reading);
   }
 
-  step([action = 0]: readonly number[]): Outcome<Reading> {
+  step([action = 0]: readonly number[]): Outcome<ChargeReading> {
     const episode = this.#episode;
     if (!episode) throw new Error("Reset the environment before its first step.");
     const { cell, ceilings, target_soc } = this.problem;
@@ -106,7 +106,7 @@ export class ChargeEnvironment implements Environment<Reading> {
     };
   }
 
-  #observe(info: Reading): Start<Reading> {
+  #observe(info: ChargeReading): EpisodeStart<ChargeReading> {
     return { observation: this.#policy.observations.map((span) => toNetwork(span, info[span.name])), info };
   }
 }

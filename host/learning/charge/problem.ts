@@ -21,7 +21,7 @@ export interface ChargeProblem {
 }
 
 /** What the rig measures. The core's temperature is hidden, and shows in the surface's rise since the last action. */
-export type Reading = Record<ChargeObservation, number>;
+export type ChargeReading = Record<ChargeObservation, number>;
 
 const PAPER = { limits: { max_charge_A: 5, max_V: 4.2, max_degC: 35 }, target_soc: 0.8 };
 /** Where nca-18650 rests at the paper's 2.8 V. */
@@ -41,7 +41,7 @@ export const isPaperProblem = ({ cell, limits, target_soc, ambient_degC }: Charg
   cell.name === "nca-18650" && ambient_degC === 25 && isDeepStrictEqual({ limits, target_soc }, PAPER);
 
 /** Some 60 actions a charge: 30 s in the paper's problem. */
-export const periodOf = (problem: ChargeProblem): number => clamp(5 * Math.round(shortest_s(problem) / 300), 5, 120);
+export const actionPeriod_s = (problem: ChargeProblem): number => clamp(5 * Math.round(shortest_s(problem) / 300), 5, 120);
 
 /** From 10 K below the usual one, to 10 K above it or 60 % of the way to the limit. */
 export function ambientRange({ ambient_degC, limits }: ChargeProblem): [number, number] {
@@ -87,7 +87,7 @@ export function chargePolicy(problem: ChargeProblem, layers: Layer[]): PolicyOf<
     format: 1,
     kind: "charge",
     cell: cell.name,
-    period_s: periodOf(problem),
+    period_s: actionPeriod_s(problem),
     limits,
     target_soc,
     observations: [

@@ -18,7 +18,7 @@ export interface ChargeScore {
   within_limits: boolean;
 }
 
-export interface Conditions {
+export interface TrialConditions {
   cell?: Cell;
   ambient_degC?: number;
   soc?: number;
@@ -27,7 +27,7 @@ export interface Conditions {
 /** At least, over the shortest charge. */
 const ROWS = 300;
 
-export function chargeTrial(problem: ChargeProblem, charger: Charger, conditions: Conditions = {}): ChargeRow[] {
+export function chargeTrial(problem: ChargeProblem, charger: Charger, conditions: TrialConditions = {}): ChargeRow[] {
   const { cell = problem.cell, ambient_degC = problem.ambient_degC, soc: start_soc = EMPTY_SOC } = conditions;
   const model = openModel(cell, start_soc, ambient_degC);
   const parts = Math.ceil((charger.period_s * ROWS) / shortest_s(problem));

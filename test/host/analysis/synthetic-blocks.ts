@@ -1,20 +1,8 @@
 import { Complex } from "complex.js";
 import type { LockInBlock } from "../../../host/analysis/lock-in.ts";
+import { type Random } from "./random.ts";
 
 export const FRAME_S = 15e-6;
-
-/** A seeded generator of uniform and normal numbers. */
-export function random(seed: number) {
-  let state = seed;
-  const uniform = () => {
-    state = (state + 0x9e3779b9) | 0;
-    let bits = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
-    bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
-    return (((bits ^ (bits >>> 15)) >>> 0) + 0.5) / 2 ** 32;
-  };
-  return { uniform, normal: () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()) };
-}
-export type Random = ReturnType<typeof random>;
 
 export interface Channel {
   tone: Complex;
@@ -30,7 +18,7 @@ export const channel = (re: number, im: number, rest: Channel["rest"], noise = 1
 });
 
 /** Frames in a block, as a sweep chooses them. */
-export function blockFrames(frequency_Hz: number, frame_s = FRAME_S) {
+function blockFrames(frequency_Hz: number, frame_s = FRAME_S) {
   const block_s =
     frequency_Hz < 1.25 ? Math.min(0.5, 1 / 16 / frequency_Hz) : Math.ceil(0.1 * frequency_Hz) / frequency_Hz;
   return Math.round(block_s / frame_s);

@@ -5,7 +5,7 @@ import {
   type Environment,
   meanReturn,
   type Outcome,
-  type Start,
+  type EpisodeStart,
 } from "../../../host/learning/environment.ts";
 import { Random } from "../../../host/learning/random.ts";
 import type { Settings } from "../../../host/learning/settings.ts";
@@ -25,7 +25,7 @@ export class Pendulum implements Environment<{ angle_rad: number }> {
   #speed_rad_s = 0;
   #steps = 0;
 
-  reset({ seed }: { seed: number }): Start<{ angle_rad: number }> {
+  reset({ seed }: { seed: number }): EpisodeStart<{ angle_rad: number }> {
     const random = new Random(seed);
     this.#angle_rad = random.uniform(-Math.PI, Math.PI);
     this.#speed_rad_s = random.uniform(-1, 1);
@@ -43,7 +43,7 @@ export class Pendulum implements Environment<{ angle_rad: number }> {
     return { ...this.#observe(), reward, terminated: false, truncated: ++this.#steps >= STEPS };
   }
 
-  #observe(): Start<{ angle_rad: number }> {
+  #observe(): EpisodeStart<{ angle_rad: number }> {
     const angle_rad = this.#angle_rad;
     return { observation: [Math.cos(angle_rad), Math.sin(angle_rad), this.#speed_rad_s / 4], info: { angle_rad } };
   }

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { estimatesOf } from "../../../../host/analysis/identify/estimates.ts";
 import { fit } from "../../../../host/analysis/identify/fit.ts";
 import type { FitParameter, FitProblem } from "../../../../host/analysis/identify/problem.ts";
-import { random } from "../synthetic-blocks.ts";
+import { random } from "../random.ts";
 
 const free = (name: string, start = 0): FitParameter => ({ name, start, lower: -100, upper: 100, span: 1 });
 

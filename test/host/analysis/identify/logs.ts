@@ -2,7 +2,7 @@
 import { type Cell, cellFile } from "../../../../host/formats/cell.ts";
 import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { openModel } from "../../../../host/runner/model.ts";
-import { random } from "../synthetic-blocks.ts";
+import { random } from "../random.ts";
 
 const cellOf = (file: object): Cell => ({ ...cellFile.parse({ format: 1, ...file }), name: "known" });
 

@@ -7,7 +7,7 @@ import type { FitProblem } from "../../../../host/analysis/identify/problem.ts";
 import { thermalProblem } from "../../../../host/analysis/identify/thermal-problem.ts";
 import { trialOf } from "../../../../host/analysis/identify/trial.ts";
 import { runSteps, score } from "../../../../host/experiments/identify/replay.ts";
-import { random } from "../synthetic-blocks.ts";
+import { random } from "../random.ts";
 import { driving, logOf, NMC } from "./logs.ts";
 
 function predicted(problem: FitProblem, values: Float64Array, withSlopes = false) {

@@ -4,7 +4,7 @@ import { waveformImpedance } from "../../../../host/analysis/waveform/impedance.
 import { InputError } from "../../../../host/common/errors.ts";
 import type { MeasuredPoint } from "../../../../host/formats/spectrum.ts";
 import type { Waveform } from "../../../../host/formats/waveform-file.ts";
-import { random } from "../synthetic-blocks.ts";
+import { random } from "../random.ts";
 import { evenTimes, impedanceAt, record, sine, square, steppedSweep } from "../synthetic-waveform.ts";
 
 type Current = (t: number) => number;

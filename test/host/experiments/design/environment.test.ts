@@ -3,7 +3,7 @@ import { bandOf } from "../../../../host/experiments/design/coverage.ts";
 import { Draft } from "../../../../host/experiments/design/draft.ts";
 import { driveDraft, powersOf } from "../../../../host/experiments/design/drive-cycle.ts";
 import { DesignEnvironment } from "../../../../host/experiments/design/environment.ts";
-import { designTask, SETTINGS } from "../../../../host/experiments/design/learned.ts";
+import { designTask } from "../../../../host/experiments/design/learned.ts";
 import { scopeOf } from "../../../../host/experiments/design/scope.ts";
 import { spreadAbout } from "../../../../host/experiments/design/spread.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
@@ -54,9 +54,10 @@ test("a drive cycle's power is the road load, and its profile peaks at nine tent
 test("a brief training learns, on cells that it has not seen", () => {
   const small = { actorLayers: [32, 32], criticLayers: [32, 32], actorRate: 1e-3, batch: 32, stepsPerUpdate: 1 };
   const brief = { steps: 4000, warmupSteps: 500, evaluations: 4, finalRateShare: 1, discount: 0.9 };
-  const settings = { ...SETTINGS, ...small, ...brief, exploration: [0.4, 0.4] as const };
+  const task = designTask(cell, rig);
+  const settings = { ...task.settings, ...small, ...brief, exploration: [0.4, 0.4] as const };
   const evaluate = (actor: any) => meanReturn(new DesignEnvironment(spreadAbout(cell, rig)), actor, 3);
-  const trainer = new Trainer({ ...designTask(cell, rig), settings, seed: 1, evaluate });
+  const trainer = new Trainer({ ...task, settings, seed: 1, evaluate });
   const untrained = evaluate((observation: number[]) => trainer.agent.act(observation));
   expect(trainer.run().best!.score).toBeGreaterThan(Math.max(untrained, 0) + 15);
 });

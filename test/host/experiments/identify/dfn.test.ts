@@ -8,7 +8,8 @@ import { rms } from "../../../../host/common/numbers.ts";
 import { dfnProblem, identifyDfn } from "../../../../host/experiments/identify/dfn.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
 import { nca } from "../../../assembly/plant/dfn/cells.ts";
-import { cellrig, scratch } from "../../../cli.ts";
+import { scratch } from "../../../cli.ts";
+import { cellrigHere } from "../../../in-process.ts";
 import { csvOf, type Hold, logOf, pulses } from "../../analysis/identify/logs.ts";
 
 test("the forward sensitivities are the finite differences of whole runs", () => {
@@ -54,7 +55,7 @@ test("three parameters that were moved by 30 % are recovered from noisy data, in
   const cwd = scratch();
   writeFileSync(join(cwd, "log.csv"), csvOf(logOf(moved, 0.95, pulses(6), { noise_V: 0.001 })));
   const options = ["--model", "dfn", "--cell", "nca-18650", "--fit", names.join(), "--out", "mine.json", "--json"];
-  const { json, stderr } = await cellrig(["identify", "log.csv", ...options], { cwd });
+  const { json, stderr } = await cellrigHere(["identify", "log.csv", ...options], { cwd });
   expect(stderr).toBe("");
   for (const [index, name] of names.entries()) {
     const { value, low, high } = json.parameters.find((estimate: Estimate) => estimate.name === name);

@@ -4,7 +4,7 @@
  * problem. The rows are orthonormal combinations of samples, so white noise stays white and keeps its variance.
  */
 
-import { addScaled } from "../numerics/vectors.ts";
+import { addScaled } from "../../numerics/vectors.ts";
 
 /** Positions in a window's sums. `u` is the time from the window's centre, in periods. */
 export const ONE = 0;
@@ -13,7 +13,7 @@ export const SINE = 2;
 export const U = 3;
 export const U_SQUARED = 4;
 /** The interfering signals start here, and the channels follow them. */
-export const SIGNALS = 5;
+export const FIRST_SIGNAL = 5;
 
 export interface ToneWindow {
   /** In periods from the start of the record. */

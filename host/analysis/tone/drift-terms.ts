@@ -1,6 +1,6 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Shapes that a cell's voltage is known to follow besides the tone. */
-import { ONE, type ToneRows, U, U_SQUARED } from "./tone-rows.ts";
+import { ONE, type ToneRows, U, U_SQUARED } from "./rows.ts";
 
 /** One or two columns that enter a fit together, if the data ask for them. */
 export interface Term {

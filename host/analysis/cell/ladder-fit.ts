@@ -1,8 +1,8 @@
-import type { Cell } from "../formats/cell.ts";
-import type { SpectrumPoint } from "../formats/spectrum.ts";
-import { NonNegative } from "../numerics/non-negative.ts";
-import { addScaled } from "../numerics/vectors.ts";
-import { CAPACITOR, columnOf, INDUCTOR, pairOf, RESISTOR, weigh } from "./spectrum/weighted.ts";
+import type { Cell } from "../../formats/cell.ts";
+import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { NonNegative } from "../../numerics/non-negative.ts";
+import { addScaled } from "../../numerics/vectors.ts";
+import { CAPACITOR, weightedColumn, INDUCTOR, pairOf, RESISTOR, weigh } from "../spectrum/weighted.ts";
 
 /** An inductor, a resistor, RC pairs and a capacitor in series. No value is negative, so it is passive. */
 export interface Ladder extends Pick<Cell, "l_H" | "r0_ohm" | "rc"> {
@@ -19,8 +19,8 @@ export interface Ladder extends Pick<Cell, "l_H" | "r0_ohm" | "rc"> {
 export function fitLadder(points: SpectrumPoint[], taus_s: number[], elastance_per_F: number): Ladder {
   const data = weigh(points);
   const rest = data.target;
-  addScaled(rest, columnOf(data, CAPACITOR), -elastance_per_F);
-  const columns = [INDUCTOR, RESISTOR, ...taus_s.map(pairOf)].map((shape) => columnOf(data, shape));
+  addScaled(rest, weightedColumn(data, CAPACITOR), -elastance_per_F);
+  const columns = [INDUCTOR, RESISTOR, ...taus_s.map(pairOf)].map((shape) => weightedColumn(data, shape));
   const { sizes, cost } = new NonNegative(columns, rest).solve();
   const [l_H = 0, r0_ohm = 0, ...r_ohm] = sizes;
   return {

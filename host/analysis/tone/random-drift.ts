@@ -1,8 +1,8 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** Drift with no known shape is treated as coloured noise: a whitener turns it, plus white noise, white again. */
 
-import { factorize, solveLower } from "../numerics/cholesky.ts";
-import { ONE, type ToneRows, U } from "./tone-rows.ts";
+import { factorize, solveLower } from "../../numerics/cholesky.ts";
+import { ONE, type ToneRows, U } from "./rows.ts";
 
 export interface Whitener {
   /** Of the covariance of the rows, in units of the white noise. */

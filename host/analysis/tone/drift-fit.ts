@@ -4,12 +4,12 @@
  * no variance, and the variance includes whatever drift the data cannot rule out.
  */
 
-import { leastBy } from "../numerics/least.ts";
-import { weightedMean } from "../numerics/vectors.ts";
+import { leastBy } from "../../numerics/least.ts";
+import { weightedMean } from "../../numerics/vectors.ts";
 import type { Term } from "./drift-terms.ts";
 import { bendWhitener, walkWhitener } from "./random-drift.ts";
 import { type DriftModel, StepwiseFit } from "./stepwise-fit.ts";
-import type { ToneRows } from "./tone-rows.ts";
+import type { ToneRows } from "./rows.ts";
 
 /** Minus the log of the prior odds of each strength of random drift, against none. */
 const RANDOM_COST = 2.5;

@@ -7,7 +7,7 @@
  * data's column they end as minus the coefficients, and on the others they give the variance.
  */
 
-import { addScaled, dot } from "../numerics/vectors.ts";
+import { addScaled, dot } from "../../numerics/vectors.ts";
 import type { Term } from "./drift-terms.ts";
 import type { Whitener } from "./random-drift.ts";
 

@@ -2,7 +2,7 @@
 import { Complex } from "complex.js";
 import { type ChannelFit, fitChannel } from "./drift-fit.ts";
 import { driftTerms, shapeColumn } from "./drift-terms.ts";
-import { COSINE, ONE, SIGNALS, SINE, type ToneWindow, toneRows } from "./tone-rows.ts";
+import { COSINE, ONE, FIRST_SIGNAL, SINE, type ToneWindow, toneRows } from "./rows.ts";
 
 export interface ToneEstimate {
   /** Peak phasor of channel 0: x = Re(X e^{jθ}). */
@@ -26,7 +26,7 @@ export function fitTone(windows: ToneWindow[], interferers: Interferers): ToneEs
   const rows = toneRows(windows);
   const cosine = rows.columns[COSINE]!;
   const sine = rows.columns[SINE]!;
-  const signals = rows.columns.slice(SIGNALS);
+  const signals = rows.columns.slice(FIRST_SIGNAL);
   const background = [rows.columns[ONE]!, shapeColumn(rows, (t) => t), ...signals.splice(0, 2 * interferers.known)];
   const lines = Array.from({ length: interferers.possible }, () => ({ columns: signals.splice(0, 2), cost: 2 }));
   const currentRows = signals.shift()!;
