@@ -2,7 +2,7 @@ import type { Cell } from "../../formats/cell.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { NonNegative } from "../../numerics/non-negative.ts";
 import { addScaled } from "../../numerics/vectors.ts";
-import { CAPACITOR, weightedColumn, INDUCTOR, pairOf, RESISTOR, weigh } from "../spectrum/weighted.ts";
+import { CAPACITOR, INDUCTOR, pairOf, RESISTOR, weigh, weightedColumn } from "../spectrum/weighted.ts";
 
 /** An inductor, a resistor, RC pairs and a capacitor in series. No value is negative, so it is passive. */
 export interface Ladder extends Pick<Cell, "l_H" | "r0_ohm" | "rc"> {

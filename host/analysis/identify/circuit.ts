@@ -1,11 +1,11 @@
 // The equivalent circuit as the fit holds it. Each resistance is a product of curves over SOC, current and
 // temperature. A cell's table of that product, interpolated along each axis, is the same function.
 import { extent, type Range } from "../../common/numbers.ts";
+import { NOMINAL } from "../../formats/cell-table.ts";
+import { GAS_J_PER_MOL_K, ZERO_DEGC_K } from "../../formats/dfn/parameters.ts";
 import { interpolate, Place } from "../../numerics/interpolate.ts";
 import { lineUp } from "./first-guess.ts";
 import type { Trial } from "./trial.ts";
-import { GAS_J_PER_MOL_K, ZERO_DEGC_K } from "../../formats/dfn/parameters.ts";
-import { NOMINAL } from "../../formats/cell-table.ts";
 
 /** R0, or an RC pair. */
 interface ElementCurves {
@@ -42,7 +42,9 @@ export const TYPICAL_TAUS_S = [[30], [10, 200], [2, 30, 400]];
 export const MOST_FITTED_PAIRS = TYPICAL_TAUS_S.length;
 
 /** By Arrhenius' law, a resistance at DEGC_POINTS over that at 25 °C is the exponential of these times the energy. */
-export const COLDNESS = DEGC_POINTS.map((degC) => (1000 / (degC + ZERO_DEGC_K) - 1000 / (NOMINAL.degC + ZERO_DEGC_K)) / GAS_J_PER_MOL_K);
+export const COLDNESS = DEGC_POINTS.map(
+  (degC) => (1000 / (degC + ZERO_DEGC_K) - 1000 / (NOMINAL.degC + ZERO_DEGC_K)) / GAS_J_PER_MOL_K,
+);
 
 function rangeOfCharge(trials: Trial[], starts_Ah: number[]): Range {
   return extent(

@@ -1,7 +1,7 @@
 // A Kramers-Kronig ladder absorbs most of a drift, and leaves residuals as small as a good cell's. Their shape gives it away.
 import { largestMagnitude } from "../../common/numbers.ts";
 import { dot } from "../../numerics/vectors.ts";
-import { weightedColumn, informationOf, type Shape, type Weighted } from "./weighted.ts";
+import { informationOf, type Shape, type Weighted, weightedColumn } from "./weighted.ts";
 
 /** One Kramers-Kronig fit: what its elements span, and what they leave of the spectrum. */
 export interface LadderFit {

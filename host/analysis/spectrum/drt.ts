@@ -1,7 +1,7 @@
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { NonNegative } from "../../numerics/non-negative.ts";
 import { drtPeaks, type Peak } from "./drt-peaks.ts";
-import { CAPACITOR, weightedColumn, INDUCTOR, pairOf, RESISTOR, tausOver, WARBURG, weigh } from "./weighted.ts";
+import { CAPACITOR, INDUCTOR, pairOf, RESISTOR, tausOver, WARBURG, weigh, weightedColumn } from "./weighted.ts";
 
 /** Z = r0 + jωL + warburg·(1 − j)/√ω + elastance/jω + ∫ γ / (1 + jωτ) d ln τ. */
 export interface Drt {

@@ -3,7 +3,7 @@ import type { SpectrumPoint } from "../../formats/spectrum.ts";
 import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
 import { dot } from "../../numerics/vectors.ts";
 import { driftOf, type LadderFit, scoreOf } from "./drift.ts";
-import { CAPACITOR, weightedColumn, INDUCTOR, pairOf, RESISTOR, tausOver, type Weighted, weigh } from "./weighted.ts";
+import { CAPACITOR, INDUCTOR, pairOf, RESISTOR, tausOver, type Weighted, weigh, weightedColumn } from "./weighted.ts";
 
 export interface KramersKronig {
   /** The largest real or imaginary residual, as a fraction of the modulus. */
@@ -55,7 +55,10 @@ function laddersFor(data: Weighted): LadderFit[] {
     const decades = Math.log10((reach * reach * data.highest) / data.lowest);
     const counts = new Set(PAIRS_PER_DECADE.map((density) => Math.min(Math.ceil(density * decades) + 2, most)));
     return [...counts].map((pairs) => {
-      const basis = basisOf([...series, ...tausOver(data, reach, pairs).map((tau_s) => weightedColumn(data, pairOf(tau_s)))]);
+      const basis = basisOf([
+        ...series,
+        ...tausOver(data, reach, pairs).map((tau_s) => weightedColumn(data, pairOf(tau_s))),
+      ]);
       const rest = remainderOf(data.target, basis);
       return { basis, rest, pairs, score: scoreOf(dot(rest, rest), rest.length, basis.length) };
     });

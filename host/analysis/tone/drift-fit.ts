@@ -8,8 +8,8 @@ import { leastBy } from "../../numerics/least.ts";
 import { weightedMean } from "../../numerics/vectors.ts";
 import type { Term } from "./drift-terms.ts";
 import { bendWhitener, walkWhitener } from "./random-drift.ts";
-import { type DriftModel, StepwiseFit } from "./stepwise-fit.ts";
 import type { ToneRows } from "./rows.ts";
+import { type DriftModel, StepwiseFit } from "./stepwise-fit.ts";
 
 /** Minus the log of the prior odds of each strength of random drift, against none. */
 const RANDOM_COST = 2.5;

@@ -2,7 +2,7 @@
 import { Complex } from "complex.js";
 import { type ChannelFit, fitChannel } from "./drift-fit.ts";
 import { driftTerms, shapeColumn } from "./drift-terms.ts";
-import { COSINE, ONE, FIRST_SIGNAL, SINE, type ToneWindow, toneRows } from "./rows.ts";
+import { COSINE, FIRST_SIGNAL, ONE, SINE, type ToneWindow, toneRows } from "./rows.ts";
 
 export interface ToneEstimate {
   /** Peak phasor of channel 0: x = Re(X e^{jθ}). */

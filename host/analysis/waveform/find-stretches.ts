@@ -7,7 +7,7 @@
 import { weightedMean } from "../../numerics/vectors.ts";
 import { alone, type FoundSines, findSines, isClear, strongestFirst } from "./find-sines.ts";
 import { floorNear, peaksOf, periodogram } from "./periodogram.ts";
-import { durationOf, type Samples, SEARCH_ROWS, type RowSpan, select, taper, typicalStep } from "./samples.ts";
+import { durationOf, type RowSpan, type Samples, SEARCH_ROWS, select, taper, typicalStep } from "./samples.ts";
 import { fitSines, residuals, type Sine, type SineModel, sinesOf } from "./sine-fit.ts";
 
 export const LEAST_ROWS = 12;

@@ -2,7 +2,7 @@
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { measureTone } from "./measure-tone.ts";
-import { durationOf, SEARCH_ROWS, type RowSpan, select, typicalStep } from "./samples.ts";
+import { durationOf, type RowSpan, SEARCH_ROWS, select, typicalStep } from "./samples.ts";
 import { type Family, type FitOptions, fitSines, residuals, type Sine, setPhasor, sinesOf } from "./sine-fit.ts";
 
 /** The harmonics that make up the distortion figure. */

@@ -3,7 +3,7 @@
 
 import { addScaled } from "../../numerics/vectors.ts";
 import { fitTone } from "../tone/fit.ts";
-import { COSINE, ONE, FIRST_SIGNAL, SINE, type ToneWindow, U, U_SQUARED } from "../tone/rows.ts";
+import { COSINE, FIRST_SIGNAL, ONE, SINE, type ToneWindow, U, U_SQUARED } from "../tone/rows.ts";
 import { setPhasor } from "./sine-fit.ts";
 
 /** With fewer periods than this a record is cut into short windows, and with more into whole periods. */

@@ -1,7 +1,7 @@
 // Budan's task: cover a cell's SOC, current, voltage and three bands of frequency in little time.
 
 import { clamp } from "../../common/numbers.ts";
-import type { Environment, Outcome, EpisodeStart } from "../../learning/environment.ts";
+import type { Environment, EpisodeStart, Outcome } from "../../learning/environment.ts";
 import { SHORTEST_PERIOD_S } from "../cycle/board-steps.ts";
 import { CURRENT_BINS, NEEDS, SOC_BINS, VOLTAGE_BINS } from "./coverage.ts";
 import { Draft } from "./draft.ts";

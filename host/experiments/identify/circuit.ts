@@ -126,5 +126,3 @@ export function identifyCircuit(
     parameters,
   };
 }
-
-export const fitCircuit = identifyCircuit;

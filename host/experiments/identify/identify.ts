@@ -38,7 +38,11 @@ type Warn = (message: string) => void;
 const POOR = 0.008;
 const USUAL_ITERATIONS = { ecm: 30, thermal: 30, dfn: 12 };
 
-function fitModel({ model, name, given, fit, soc, pairs, progress }: IdentifyRequest, trials: Trial[], warn: Warn): Fitted {
+function fitModel(
+  { model, name, given, fit, soc, pairs, progress }: IdentifyRequest,
+  trials: Trial[],
+  warn: Warn,
+): Fitted {
   let done = 0;
   const onIteration = (): void => {
     progress?.(done, Math.max(USUAL_ITERATIONS[model] - done, 2));

@@ -1,11 +1,11 @@
 // Logs run through the very model that `cellrig simulate` runs.
 import type { Identification } from "../../analysis/identify/result.ts";
 import type { Trial } from "../../analysis/identify/trial.ts";
+import { largestMagnitude, mean, rms } from "../../common/numbers.ts";
 import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
 import { NOMINAL } from "../../formats/cell-table.ts";
-import { type Model, type ModelRows, openModel } from "../../runner/model.ts";
-import { largestMagnitude, mean, rms } from "../../common/numbers.ts";
 import { leastBy } from "../../numerics/least.ts";
+import { type Model, type ModelRows, openModel } from "../../runner/model.ts";
 
 export const ambientOf = (cell: Cell, trial: Trial): number =>
   trial.ambient_degC ?? cell.thermal.ambient_degC ?? NOMINAL.degC;
@@ -47,7 +47,10 @@ export function findStart(cell: Cell, trial: Trial): number {
   const tried = (soc: number) => ({ soc, cost: errorFrom(soc) });
   // A flat OCV gives several minima, so the whole range is tried before the best is refined.
   const eighths = Array.from({ length: 9 }, (_, at) => at / 8);
-  let best = leastBy([Math.round(socAt(cell, rest_V) / FINEST_SOC) * FINEST_SOC, ...eighths].map(tried), ({ cost }) => cost);
+  let best = leastBy(
+    [Math.round(socAt(cell, rest_V) / FINEST_SOC) * FINEST_SOC, ...eighths].map(tried),
+    ({ cost }) => cost,
+  );
   for (let width = 1 / 16; width >= FINEST_SOC; width /= 2) {
     const around = [best.soc - width, best.soc + width].filter((soc) => soc >= 0 && soc <= 1);
     best = leastBy([best, ...around.map(tried)], ({ cost }) => cost);

@@ -2,7 +2,7 @@
 import type { PolicyOf } from "../../formats/policy.ts";
 import { limitRider, policyCharger, type RiderGains } from "./controllers.ts";
 import { ambientRange, type ChargeProblem } from "./problem.ts";
-import { type ChargeRow, type ChargeScore, type TrialConditions, chargeTrial, scoreCharge } from "./trial.ts";
+import { type ChargeRow, type ChargeScore, chargeTrial, scoreCharge, type TrialConditions } from "./trial.ts";
 import { variedCell } from "./varied-cell.ts";
 
 export interface Charge extends ChargeScore {

@@ -2,7 +2,7 @@
 
 import { clamp } from "../../common/numbers.ts";
 import { evaluatePolicy, type PolicyOf } from "../../formats/policy.ts";
-import { type ChargeProblem, actionPeriod_s, type ChargeReading } from "./problem.ts";
+import { actionPeriod_s, type ChargeProblem, type ChargeReading } from "./problem.ts";
 
 export interface Charger {
   period_s: number;

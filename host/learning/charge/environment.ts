@@ -3,9 +3,16 @@
 import { clamp } from "../../common/numbers.ts";
 import { fromNetwork, type PolicyOf, toNetwork } from "../../formats/policy.ts";
 import { type Model, openDfn, openModel } from "../../runner/model.ts";
-import type { Environment, Outcome, EpisodeStart } from "../environment.ts";
+import type { Environment, EpisodeStart, Outcome } from "../environment.ts";
 import { Random } from "../random.ts";
-import { ambientRange, type ChargeProblem, chargePolicy, EMPTY_SOC, type ChargeReading, shortest_s } from "./problem.ts";
+import {
+  ambientRange,
+  type ChargeProblem,
+  type ChargeReading,
+  chargePolicy,
+  EMPTY_SOC,
+  shortest_s,
+} from "./problem.ts";
 import { variedCell } from "./varied-cell.ts";
 
 /** The paper's rewards: for each step, and for each kelvin and volt past a limit. */

@@ -41,7 +41,8 @@ export const isPaperProblem = ({ cell, limits, target_soc, ambient_degC }: Charg
   cell.name === "nca-18650" && ambient_degC === 25 && isDeepStrictEqual({ limits, target_soc }, PAPER);
 
 /** Some 60 actions a charge: 30 s in the paper's problem. */
-export const actionPeriod_s = (problem: ChargeProblem): number => clamp(5 * Math.round(shortest_s(problem) / 300), 5, 120);
+export const actionPeriod_s = (problem: ChargeProblem): number =>
+  clamp(5 * Math.round(shortest_s(problem) / 300), 5, 120);
 
 /** From 10 K below the usual one, to 10 K above it or 60 % of the way to the limit. */
 export function ambientRange({ ambient_degC, limits }: ChargeProblem): [number, number] {

@@ -1,8 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { estimateFromBlocks, type LockInBlock } from "../../../host/analysis/lock-in.ts";
+import { type Random, random } from "./random.ts";
 import { type Channel, channel, FRAME_S, makeBlocks } from "./synthetic-blocks.ts";
-import { type Random } from "./random.ts";
-import { random } from "./random.ts";
 
 /** All in ADC steps: 50 mA is 40 of them, and its answer from a 20 mΩ cell is 0.9. */
 const CURRENT = 40;

@@ -3,9 +3,9 @@ import { clamp } from "../../../host/common/numbers.ts";
 import {
   type Actor,
   type Environment,
+  type EpisodeStart,
   meanReturn,
   type Outcome,
-  type EpisodeStart,
 } from "../../../host/learning/environment.ts";
 import { Random } from "../../../host/learning/random.ts";
 import type { Settings } from "../../../host/learning/settings.ts";

@@ -1,6 +1,5 @@
 import { evaluateFit, parseCircuit } from "../../../../host/analysis/analyze.ts";
 import type { SpectrumPoint } from "../../../../host/formats/spectrum.ts";
-import { random } from "../random.ts";
 
 export const BATTERY = "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1";
 export const BATTERY_VALUES = [2e-7, 0.02, 0.006, 0.7, 0.8, 0.012, 8, 0.85, 0.003];
@@ -20,7 +19,12 @@ export function spectrumOf(
 
 /** Gaussian noise of this share of the modulus on each part. */
 export function noisy(points: SpectrumPoint[], share: number, seed: number): SpectrumPoint[] {
-  const { normal } = random(seed);
+  let state = 1 + ((seed * 2654435761) % 2147483646);
+  const uniform = () => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
+  const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
   return points.map(({ frequency_Hz, re_ohm, im_ohm }) => {
     const sigma_ohm = share * Math.hypot(re_ohm, im_ohm);
     return { frequency_Hz, re_ohm: re_ohm + sigma_ohm * normal(), im_ohm: im_ohm + sigma_ohm * normal() };
