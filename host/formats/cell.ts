@@ -40,7 +40,6 @@ export interface Cell {
   tables?: {
     capacity_Ah?: CellTable;
     ocv_shift_V?: CellTable;
-    ocvShift_V?: CellTable;
     r0_ohm?: CellTable;
     rc: { r_ohm?: CellTable; tau_s?: CellTable }[];
   };
@@ -145,7 +144,6 @@ export const cellFile = z
     const tables = {
       capacity_Ah: tableIn(file.capacity_Ah),
       ocv_shift_V: file.ocv.shift_V,
-      ocvShift_V: file.ocv.shift_V,
       r0_ohm: tableIn(file.r0_ohm),
       rc: file.rc.map(({ r_ohm, tau_s }) => ({ r_ohm: tableIn(r_ohm), tau_s: tableIn(tau_s) })),
     };
