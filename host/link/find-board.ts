@@ -11,6 +11,7 @@ import { SerialTransport } from "./serial.ts";
 
 /** A device that talks unasked in this time, in anything but our packets, is not written to. */
 const LISTEN_S = 0.15;
+const LISTEN_TURN_S = 0.01;
 /** Another cellrig's scan holds a board's port for a moment, so a miss with ports in use is tried again. */
 const RETRIES = 2;
 const MOST_PORTS_SHOWN = 6;
@@ -39,8 +40,11 @@ function pluggingOf(path: string): string {
 async function talksUnasked(transport: SerialTransport): Promise<boolean> {
   const decoder = new PacketDecoder();
   let heard = false;
-  for (const end_s = transport.now_s() + LISTEN_S; transport.now_s() < end_s; ) {
-    const bytes = await transport.exchange(NOTHING, end_s - transport.now_s());
+  for (let listened_s = 0; listened_s < LISTEN_S; ) {
+    const start_s = transport.now_s();
+    const bytes = await transport.exchange(NOTHING, LISTEN_TURN_S);
+    // Time in which this process was busy is no listening.
+    listened_s += Math.min(transport.now_s() - start_s, LISTEN_TURN_S);
     if (decoder.push(bytes).some((packet) => packet !== "damaged")) return false;
     heard ||= bytes.length > 0;
   }

@@ -68,6 +68,19 @@ describe.skipIf(!hasSocat)("a board's id (needs socat)", () => {
     expect([held.heardBytes, talker.heardBytes]).toEqual([0, 0]);
   });
 
+  it("hears a device that talks, though the host stalls for longer than it listens", async () => {
+    const talker = await device(() => Buffer.from("$GPGGA,1\r\n"), 0.01);
+    const { exchange } = SerialTransport.prototype;
+    vi.spyOn(SerialTransport.prototype, "exchange").mockImplementation(function (this: SerialTransport, ...asked) {
+      if (this.name !== talker.path) return exchange.apply(this, asked);
+      vi.restoreAllMocks();
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+      return Promise.resolve(new Uint8Array(0));
+    });
+    await expect(portOf(newId(), [talker])).rejects.toThrow("is another device");
+    expect(talker.heardBytes).toBe(0);
+  });
+
   it("refuses two boards with one id, and says what it found in place of a missing one", async () => {
     const first = await board();
     const twin = await board(first.id);

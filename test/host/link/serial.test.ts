@@ -14,6 +14,7 @@ import { simulate } from "../../../host/runner/simulate.ts";
 import { kernelFrom } from "../../../host/toolchain/kernel.ts";
 import { cellrig, scratch } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
+import { cellrigHere } from "../../in-process.ts";
 import { hasSocat, ptyPair } from "../../pty.ts";
 import { simulationSpec } from "../../rigs.ts";
 import { steadyKernel } from "../../wat-kernel.ts";
@@ -26,7 +27,7 @@ async function hello(path: string) {
   return new Board(transport).hello().finally(() => transport.close());
 }
 
-describe.concurrent("--board", () => {
+describe("--board", () => {
   it("leaves a file or a folder alone, and names a missing port", async () => {
     const file = fileWith("precious");
     await expect(hello(file)).rejects.toThrow(/is a file, and not a serial port/);
@@ -43,7 +44,7 @@ describe.concurrent("--board", () => {
     [["emulate", "--board", "./port", "--port", "./port"], /not a simulated board/],
     [["flash", "eis", "--board", "sim"], /nothing to flash/],
   ])("refuses %j", async (args, why) => {
-    expect(await cellrig(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(why) });
+    expect(await cellrigHere(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(why) });
   });
 });
 
