@@ -34,6 +34,6 @@ export function addIdentifyCommand(program: CellrigCommand): void {
     .addOption(jsonOption())
     .examples("cellrig identify c20.csv pulses.csv us06.csv --validate udds.csv --out cell.json")
     .action(async (files: string[], flags: IdentifyFlags) =>
-      (await import("../actions/identify.ts")).identifyCell(files, flags),
+      (await import("../actions/identify/identify.ts")).identifyCell(files, flags),
     );
 }

@@ -103,9 +103,9 @@ test("--compare runs and fits every method, and scores each on one drive cycle",
     { method: "random", duration_s: 1810 },
     { method: "traditional", duration_s: 1960 },
   ]);
-  for (const { method, fit_mae_V, mae_V, rms_V, max_V } of json.methods) {
+  for (const { method, fit_mae_V, mae_V, rms_V, max_error_V } of json.methods) {
     expect(readCell(join(cwd, "all", `${method}.json`)).r0_ohm / NMC.r0_ohm).toBeCloseTo(1, 0);
-    expect([fit_mae_V < 0.003, mae_V <= rms_V, rms_V <= max_V]).toEqual([true, true, true]);
+    expect([fit_mae_V < 0.003, mae_V <= rms_V, rms_V <= max_error_V]).toEqual([true, true, true]);
     expect(readFileSync(join(cwd, json.report), "utf8")).toContain(`${(1e3 * mae_V).toFixed(2)} mV`);
   }
 });

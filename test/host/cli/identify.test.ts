@@ -42,7 +42,9 @@ test("--model thermal changes R_c and R_u alone, and replaces a file only with -
     stderr: expect.stringMatching(/already exists.*--force/),
   });
   expect(readFileSync(path, "utf8")).toBe(text);
-  expect((await cellrigHere([...command, "--force"])).stdout).toMatch(/well +surface_to_ambient_K_per_W/);
+  const { stdout } = await cellrigHere([...command, "--force"]);
+  expect(stdout).toMatch(/well +surface_to_ambient_K_per_W/);
+  expect(stdout).toContain(`Limits: ${NMC.limits.min_V} to ${NMC.limits.max_V} V`);
   const cell = readCell(path);
   expect(cell.thermal.surface_to_ambient_K_per_W / 9).toBeCloseTo(1, 1);
   expect(cell).toMatchObject({ ocv: NMC.ocv, rc: NMC.rc, thermal: { core_J_per_K: 40 } });

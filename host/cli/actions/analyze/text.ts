@@ -52,9 +52,12 @@ export function resultsText(entries: Entry[], hasTrend: boolean): string {
   const columns: TextColumn<Entry>[] = [
     ["Kramers-Kronig", verdictOf],
     ["Residual", ({ kk }) => share(kk?.max_residual)],
-    ["Ohmic", ({ health }) => ohms(health.ohmic_ohm)],
+    ["Ohmic", ({ health }) => (health.ohmic_is_upper_bound ? "< " : "") + ohms(health.ohmic_ohm)],
     ...trend(({ health }) => health.ohmic_change),
-    ["Charge transfer", ({ health }) => ohms(health.charge_transfer_ohm)],
+    [
+      "Charge transfer",
+      ({ health }) => (health.charge_transfer_is_lower_bound ? "> " : "") + ohms(health.charge_transfer_ohm),
+    ],
     ...trend(({ health }) => health.charge_transfer_change),
     ["Fit RMS", ({ fit }) => share(fit?.rms_relative)],
     ["Circuit", ({ fit }) => fit?.circuit ?? ""],

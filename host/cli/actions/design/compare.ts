@@ -81,8 +81,8 @@ export async function compare(
 
   const report = join(folder, REPORT_FILE);
   writeOutput(report, comparisonReport(scope.cell.name, basename(speeds.path), contenders));
-  const methods = contenders.map(({ method, duration_s, fit, drive: { mae_V, rms_V, max_V } }) => {
-    return { method, duration_s, fit_mae_V: fit.mae_V, mae_V, rms_V, max_V };
+  const methods = contenders.map(({ method, duration_s, fit, drive: { mae_V, rms_V, max_error_V } }) => {
+    return { method, duration_s, fit_mae_V: fit.mae_V, mae_V, rms_V, max_error_V };
   });
   if (flags.json) return printJson({ folder, report, simulated: true, methods });
   const longest_s = methods.at(-1)?.duration_s ?? 1;
@@ -91,7 +91,7 @@ export async function compare(
     ["Time", ({ duration_s }) => formatDuration(duration_s)],
     ["Of traditional / %", ({ duration_s }) => ((100 * duration_s) / longest_s).toFixed(1)],
     ["Drive cycle: mean |error| / mV", ({ mae_V }) => (1e3 * mae_V).toFixed(2)],
-    ["Largest / mV", ({ max_V }) => (1e3 * max_V).toFixed(1)],
+    ["Largest / mV", ({ max_error_V }) => (1e3 * max_error_V).toFixed(1)],
   ]);
   console.log(`${table}\nAll on the simulated rig.\nFolder: ${folder}\nReport: ${report}`);
 }
