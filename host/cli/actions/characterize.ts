@@ -2,7 +2,8 @@ import { join, parse } from "node:path";
 import { InputError, messageOf } from "../../common/errors.ts";
 import { characterize, type MeasuredCell } from "../../experiments/balance/characterize.ts";
 import type { RunOutcome } from "../../experiments/recording.ts";
-import type { Cell } from "../../formats/cell.ts";
+import { type Cell, defaultThermal } from "../../formats/cell.ts";
+import { cellText } from "../../formats/cell-text.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { CharacterizeFlags } from "../commands/characterize.ts";
 import { EXIT_STATUS } from "../exit-status.ts";
@@ -12,19 +13,9 @@ import { Progress } from "../output/progress.ts";
 import { parsePositive } from "../parse/values.ts";
 import { benchOptions, conclude } from "../running/drive.ts";
 
-function cellFile(name: string, measured: MeasuredCell, { limits }: Cell, { simulated }: RunOutcome): string {
-  const short = (value: number): number => Number(value.toPrecision(5));
-  const file = {
-    format: 1,
-    name: name.slice(0, 200),
-    source: `cellrig characterize, on ${simulated ? "a simulated" : "the"} buck rig`,
-    capacity_Ah: short(measured.capacity_Ah),
-    ocv: measured.ocv,
-    r0_ohm: short(measured.r0_ohm),
-    rc: measured.rc.map(({ r_ohm, tau_s }) => ({ r_ohm: short(r_ohm), tau_s: short(tau_s) })),
-    limits,
-  };
-  return `${JSON.stringify(file, null, 2)}\n`;
+function measuredText(name: string, measured: MeasuredCell, { limits }: Cell, { simulated }: RunOutcome): string {
+  const cell = { name, ...measured, l_H: 0, limits, thermal: defaultThermal(measured.capacity_Ah) };
+  return cellText(cell, `cellrig characterize, on ${simulated ? "a simulated" : "the"} buck rig`).text;
 }
 
 /** One place that fails does not cost the other. */
@@ -55,7 +46,7 @@ export async function characterizeCell(flags: CharacterizeFlags): Promise<void> 
   const measured = outcome.cell;
   const name = flags.save === undefined ? `${cell.name}, measured` : parse(flags.save).name;
   const paths = [join(outcome.run, "cell.json"), ...(flags.save === undefined ? [] : [flags.save])];
-  const saved = measured ? paths.flatMap((path) => save(path, cellFile(name, measured, cell, outcome))) : [];
+  const saved = measured ? paths.flatMap((path) => save(path, measuredText(name, measured, cell, outcome))) : [];
   const result = { ...outcome, file: saved.at(-1) ?? null };
   await conclude(result, flags, () => {
     if (!measured) return "";

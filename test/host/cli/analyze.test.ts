@@ -104,3 +104,14 @@ test("a bad reference is refused before anything is written", async () => {
   ]);
   expect([status, stderr, existsSync(join(cwd, "t"))]).toEqual([2, expect.stringMatching(/--reference: x: /), false]);
 });
+
+test("the table names the reference, marks a bound, and gives a large change as a factor", async () => {
+  const [fresh, aged] = [fileWith(csv(cell(0.02, 0.01))), fileWith(csv(cell(0.022, 0.01)))];
+  const slow = fileWith(csv(cell(0.5, 0.4).filter(([frequency_Hz]) => frequency_Hz < 100)));
+  const { stdout } = await cellrigHere(["analyze", fresh, aged, slow, "--circuit", "L0-R0-p(R1,C1)"]);
+  expect(stdout.split("\n").slice(2, 5)).toEqual([
+    expect.stringMatching(/ 22(\.\d+)? mΩ +\+10\.0 % /),
+    expect.stringMatching(/ < 50\d\.?\d? mΩ +× 25 /),
+    `Changes are against "${fresh}".`,
+  ]);
+});

@@ -43,14 +43,17 @@ export async function analyze(files: string[], flags: AnalyzeFlags): Promise<voi
 
   const [first] = sweeps;
   // With nothing read, a table or a report would only stand in the way of the next try.
-  if (!first) return flags.json && printJson({ spectra: [], reference: null, errors });
+  if (!first) {
+    if (flags.json) printJson({ spectra: [], reference: null, errors });
+    return;
+  }
 
   const batch = { ...(await analyzeBatch(sweeps, base ?? first, fitting)), errors };
   if (flags.json) {
     const { points: _, sweeps: __, ...against } = batch.reference;
     printJson({ spectra: batch.entries.map(({ sweeps: _, ...entry }) => entry), reference: against, errors });
   } else {
-    console.log(resultsText(batch.entries, sweeps.length > 1 || base !== undefined));
+    console.log(resultsText(batch.entries, sweeps.length > 1 ? (base ?? first) : base));
   }
   if (csv !== undefined) writeOutput(csv, batchCsv(batch), force);
   if (report !== undefined)

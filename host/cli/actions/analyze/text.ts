@@ -1,4 +1,5 @@
 import { type Entry, nameOf, verdictOf } from "../../../analysis/batch.ts";
+import { quoted } from "../../../common/errors.ts";
 import { formatQuantity } from "../../../formats/quantity.ts";
 import type { FileSweep } from "../../../formats/spectrum.ts";
 import { percent } from "../../output/numbers.ts";
@@ -6,9 +7,19 @@ import { type TextColumn, textTable } from "../../output/text-table.ts";
 
 const share = (fraction?: number): string => (fraction === undefined ? "" : formatQuantity(fraction, "fraction", 2));
 const ohms = (value_ohm: number | null): string => (value_ohm === null ? "" : formatQuantity(value_ohm, "ohm", 4));
-const change = (fraction: number | null): string =>
-  fraction === null ? "" : percent(fraction, 1).replace(/^(?!-)/, "+");
 const NAME: TextColumn<FileSweep> = ["File", nameOf];
+
+/** Between unlike cells, a percentage would run to many digits. */
+function change(fraction: number | null): string {
+  if (fraction === null) return "";
+  return fraction >= 10 || fraction < -1
+    ? `× ${(1 + fraction).toPrecision(2)}`
+    : percent(fraction, 1).replace(/^(?!-)/, "+");
+}
+
+/** A spectrum can fail with a small residual, by its shape. */
+const verdict = (entry: Entry): string =>
+  entry.kk && !entry.kk.valid && entry.kk.max_residual <= entry.kk.limit ? "not valid: drift" : verdictOf(entry);
 
 export function readingsTable(sweeps: FileSweep[]): string {
   const at = (point?: FileSweep["points"][0]): string => formatQuantity(point?.frequency_Hz ?? 0, "Hz");
@@ -42,15 +53,15 @@ function details({ fit, drt }: Entry): string[] {
       ["Frequency", ({ frequency_Hz }) => formatQuantity(frequency_Hz, "Hz")],
       ["Resistance", ({ r_ohm }) => ohms(r_ohm)],
     ]);
-  return [parameters || [], peaks || []].flat();
+  return [fit ? `Circuit: ${fit.circuit}\n${parameters}` : [], peaks || []].flat();
 }
 
-/** One line a spectrum. A single one gets its parameters and peaks too. */
-export function resultsText(entries: Entry[], hasTrend: boolean): string {
+/** One line a spectrum. A single one gets its circuit and peaks too. With a `reference`, there are changes. */
+export function resultsText(entries: Entry[], reference?: FileSweep): string {
   const trend = (value: (entry: Entry) => number | null): TextColumn<Entry>[] =>
-    hasTrend ? [["Change", (entry) => change(value(entry))]] : [];
+    reference ? [["Change", (entry) => change(value(entry))]] : [];
   const columns: TextColumn<Entry>[] = [
-    ["Kramers-Kronig", verdictOf],
+    ["Kramers-Kronig", verdict],
     ["Residual", ({ kk }) => share(kk?.max_residual)],
     ["Ohmic", ({ health }) => (health.ohmic_is_upper_bound ? "< " : "") + ohms(health.ohmic_ohm)],
     ...trend(({ health }) => health.ohmic_change),
@@ -60,8 +71,10 @@ export function resultsText(entries: Entry[], hasTrend: boolean): string {
     ],
     ...trend(({ health }) => health.charge_transfer_change),
     ["Fit RMS", ({ fit }) => share(fit?.rms_relative)],
-    ["Circuit", ({ fit }) => fit?.circuit ?? ""],
     NAME,
   ];
-  return [textTable(entries, columns, 2), ...(entries.length === 1 ? entries.flatMap(details) : [])].join("\n\n");
+  const against = reference ? `\nChanges are against ${quoted(nameOf(reference), 300)}.` : "";
+  return [textTable(entries, columns, 1) + against, ...(entries.length === 1 ? entries.flatMap(details) : [])].join(
+    "\n\n",
+  );
 }
