@@ -69,7 +69,11 @@ export function identifyCell(files: string[], flags: IdentifyFlags): void {
   writeOutput(report, identificationReport(result, warnings), force);
   if (flags.json) {
     const { name, parameters, converged } = result;
-    const scores = result.files.map(({ traces, ...score }) => score);
+    const scores = result.files.map(
+      ({ file, role, start_soc, ambient_degC, mae_V, rms_V, max_error_V, surface_rms_degC }) => {
+        return { file, role, start_soc, ambient_degC, mae_V, rms_V, max_error_V, surface_rms_degC };
+      },
+    );
     printJson({ model, name, file: out, report, capacity_Ah: cell.capacity_Ah, files: scores, parameters, converged });
   } else {
     console.log(`${summary(result, cell)}\nCell file: ${out}\nReport: ${report}`);
