@@ -52,6 +52,7 @@ export async function recordCalibration<T extends Heading>(
   store: CalibrationStore<T>,
   plan: Pick<RunPlan, "settings" | "cellRows">,
   measure: Measure<T, [Recording]>,
+  otherFindings: () => object = () => ({}),
 ): Promise<CalibrationOutcome<T>> {
   let found: T | undefined;
   const outcome = await Recording.run(
@@ -59,7 +60,7 @@ export async function recordCalibration<T extends Heading>(
     { command: "calibrate", calibration: null, ...plan },
     async (recording) => {
       found = await measure(recording);
-      if (found) recording.info("The calibration was found.", { calibration: found });
+      if (found) recording.info("The calibration was found.", { calibration: found, ...otherFindings() });
     },
   );
   if (!found || outcome.status !== "complete") return { ...outcome, calibration: null, file: null };

@@ -8,9 +8,14 @@ import type { Session } from "./session.ts";
 /** Less than any cell, and more than an offset. */
 export const NO_CELL_V = 0.2;
 
-export function checkBoard({ identity, options: { rig } }: Bench, wiring: Wiring, bits: number): void {
-  const { adcCodes, wirings, kind } = identity;
-  if (!(wirings & (1 << wiring))) throw new InputError(`The ${kind} board is not set up to drive a ${rig.kind} rig.`);
+export function checkWiring({ identity, simulated, options: { rig } }: Bench, wiring: Wiring): void {
+  if (identity.wirings & (1 << wiring)) return;
+  const remedy = simulated ? `Start it with \`cellrig emulate --rig ${rig.kind}\`.` : "Check --board and --rig.";
+  throw new InputError(`The ${identity.kind} board is not set up to drive a ${rig.kind} rig. ${remedy}`);
+}
+
+/** For a rig that is read by the board's own ADC. */
+export function checkAdc({ identity: { adcCodes }, options: { rig } }: Bench, bits: number): void {
   if (adcCodes !== 2 ** bits) {
     throw new InputError(
       `The rig ${rig.name} is for a ${bits}-bit ADC, and the board's has ${adcCodes} codes. Correct adc.bits.`,

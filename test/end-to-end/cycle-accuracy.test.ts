@@ -188,7 +188,7 @@ describe("calibration", () => {
     }
     expect([tableRows(folder, "charger.csv").length, warnings]).toEqual([charger.points, []]);
 
-    expect(eventsOf(folder).find(({ detail }) => detail?.calibration)?.detail).toEqual({ calibration });
+    expect(eventsOf(folder).find(({ detail }) => detail?.calibration)?.detail).toEqual({ calibration, self_test });
 
     // Uncorrected, this drift would cost tens of milliamperes once the board is warm.
     const { truth, run: next } = await cycle(["Discharge at 3 A for 3 min"], { rig, seed: 11 });

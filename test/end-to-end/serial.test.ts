@@ -5,10 +5,13 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal } from "../../assembly/firmware/protocol.ts";
 import { sha256 } from "../../host/common/sha256.ts";
+import { runCycle } from "../../host/experiments/cycle/cycle.ts";
+import { readProtocol } from "../../host/formats/protocol.ts";
 import { Board } from "../../host/link/board.ts";
 import { unpackWords } from "../../host/link/framing.ts";
 import { SerialTransport } from "../../host/link/serial.ts";
 import { cellrig, start } from "../cli.ts";
+import { benchOptions } from "../cycling.ts";
 import { fileWith } from "../files.ts";
 import { emulated, eventually, hasSocat } from "../pty.ts";
 import { cellFile, closedForm, hasProgram, newRun, score, tableRows } from "../rigs.ts";
@@ -71,8 +74,12 @@ describe.concurrent.skipIf(!hasSocat)("an emulated board on a port, with socat",
     expect((await cellrig(run(hostEnd, "0.1s"))).json.status).toBe("complete");
   });
 
-  it("keeps a fault latched until --clear-fault", async () => {
+  it("refuses another rig's test, and keeps a fault latched until --clear-fault", async () => {
     const { hostEnd } = await emulated();
+    const misfit = runCycle(benchOptions({ board: hostEnd }).options, {
+      program: readProtocol({ steps: ["Rest for 1 s"] }, 1, () => {}),
+    });
+    await expect(misfit).rejects.toThrow(/not set up to drive a linear rig.*emulate --rig linear/);
     const greedy = fileWith(steadyKernel(3000), "greedy.wasm");
     expect((await cellrig(run(hostEnd, "1s", "--kernel", greedy))).json.fault.name).toBe("output-limit");
     const refused = await cellrig(run(hostEnd, "0.1s"));

@@ -7,7 +7,7 @@ import type { Cell } from "../../formats/cell.ts";
 import type { Bench } from "../bench.ts";
 import { type Channel, scaleOf } from "../channel.ts";
 import type { CellRow } from "../recording.ts";
-import { checkBoard } from "../rest-check.ts";
+import { checkAdc, checkWiring } from "../rest-check.ts";
 import type { Session, Setup } from "../session.ts";
 
 const ROW_S = 0.1;
@@ -66,7 +66,8 @@ export function boostSetup(
 ): Setup {
   const { rig, cells } = bench.options;
   const { clock_Hz } = bench.identity;
-  checkBoard(bench, Wiring.Boost, rig.adc.bits);
+  checkWiring(bench, Wiring.Boost);
+  checkAdc(bench, rig.adc.bits);
   if (sensorsFor(cells.length).length > rig.adc.channels) {
     throw new InputError(
       `--cells: the rig ${rig.name} has ${rig.adc.channels} ADC channels, which serve ${rig.adc.channels - 2} at most, with the current and a temperature. Use fewer cells, or another board and rig.`,

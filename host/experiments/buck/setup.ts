@@ -8,7 +8,7 @@ import type { Cell } from "../../formats/cell.ts";
 import type { Bench } from "../bench.ts";
 import { type Channel, scaleOf } from "../channel.ts";
 import type { CellRow } from "../recording.ts";
-import { checkBoard } from "../rest-check.ts";
+import { checkAdc, checkWiring } from "../rest-check.ts";
 import type { Setup } from "../session.ts";
 
 /** Of the rig's current limit. No diode lets current flow back, so a reading past this is a sensor's fault. */
@@ -90,7 +90,8 @@ export function buckSetup(
 ): Setup {
   const { rig, cells } = bench.options;
   const { clock_Hz, kind } = bench.identity;
-  checkBoard(bench, Wiring.Buck, rig.adc.bits);
+  checkWiring(bench, Wiring.Buck);
+  checkAdc(bench, rig.adc.bits);
   if (kind === "pico") checkPico(bench);
   const reference = subject === "reference";
   const channels = channelsOf(rig, cells, reference);

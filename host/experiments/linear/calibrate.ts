@@ -83,7 +83,7 @@ export function runLinearCalibration(
     const gains = new Gains(session);
     const [charger, discharger] = [new SelfTest(rig, "charger"), new SelfTest(rig, "discharger")];
     let self_test: LinearCalibrationOutcome["self_test"] = null;
-    const outcome = await recordCalibration(session, store, { settings, cellRows: linearRows }, async (recording) => {
+    const measure = async (recording: Recording): Promise<LinearCalibration> => {
       await runLevels(session, [...gains.levels(WARM_S), ...charger.levels(), ...discharger.levels()], onProgress);
       const calibration = { ...store.heading, ...gains.fit() };
       self_test = {
@@ -91,7 +91,9 @@ export function runLinearCalibration(
         discharger: recordSelfTest(recording, discharger, calibration),
       };
       return calibration;
-    });
+    };
+    const plan = { settings, cellRows: linearRows };
+    const outcome = await recordCalibration(session, store, plan, measure, () => ({ self_test }));
     return { ...outcome, self_test: outcome.calibration && self_test };
   });
 }

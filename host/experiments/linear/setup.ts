@@ -7,6 +7,7 @@ import type { Bench } from "../bench.ts";
 import type { Channel } from "../channel.ts";
 import type { NamedFault } from "../faults.ts";
 import type { CellRow } from "../recording.ts";
+import { checkWiring } from "../rest-check.ts";
 import type { Setup } from "../session.ts";
 import {
   adsCodesPerVolt,
@@ -114,6 +115,7 @@ function channelsOf({ options }: Bench<LinearRig>, reference: boolean, correctio
 }
 
 export function linearSetup(bench: Bench<LinearRig>, subject: "cells" | "reference", corrections: Corrections): Setup {
+  checkWiring(bench, Wiring.Linear);
   const reference = subject === "reference";
   return {
     wiring: Wiring.Linear,

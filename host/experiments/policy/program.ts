@@ -55,7 +55,7 @@ export function checkPolicy({ rig, cells, kernel, warn }: BenchOptions<LinearRig
   const { name, policy } = program;
   const cell = cells[0] as Cell;
   if (!isPolicyKernel(kernel))
-    throw new InputError(`--kernel: ${kernel.name} cannot run a policy. Start from assembly/kernels/policy.ts.`);
+    throw new InputError(`--kernel: ${kernel.name} cannot run a policy. Leave --kernel out.`);
   const problem = sizeProblem(policy);
   if (problem) {
     throw new InputError(
