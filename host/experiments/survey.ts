@@ -58,7 +58,8 @@ export async function surveyPorts(
   warn: (message: string) => void,
 ): Promise<FoundPort[]> {
   const listed = await listPorts().catch((error: unknown) => {
-    warn(`The system cannot list its serial ports (${messageOf(error)}). Name them: cellrig boards PORT.`);
+    if (greetUsb || named.length === 0)
+      warn(`The system cannot list its serial ports (${messageOf(error)}). Name them: cellrig boards PORT.`);
     return [];
   });
   const paths = new Map([...listed.map(({ path }) => path), ...named].map((path) => [deviceOf(path), path]));

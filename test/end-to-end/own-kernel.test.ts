@@ -147,7 +147,7 @@ describe("a kernel project", () => {
       name = "wrong"
       command = "run"
       duration = 0.4
-      expect = { fault = "over-current", from_s = 0.2, current_A = [-2, -1.5], telemetry = { volts = [3, 4] } }
+      expect = { fault = "over-current", from_s = 0.2, current_A = [-2, -1.5], telemetry = { volts = [3, 4], curent_mA = [0, 1] } }
       [[test]]
       name = "real"
       command = "run"
@@ -161,6 +161,7 @@ describe("a kernel project", () => {
         "expected the fault over-current, got none.",
         expect.stringMatching(/^the true current_A was -(0\.99|1\.00)\d* at \d+ ms; expected -2 to -1.5$/),
         "the telemetry volts has no value in this run; expected 3 to 4",
+        "the telemetry curent_mA has no value in this run; expected 0 to 1. Did you mean current_mA?",
       ],
       [expect.stringContaining("tests run only on sim")],
     ]);

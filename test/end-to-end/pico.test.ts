@@ -101,7 +101,7 @@ describe("without the ARM compiler", () => {
 });
 
 it.each([
-  [["--target", "esp32"], /--target.*wasm, pico, pru/],
+  [["--target", "esp32"], /--target.*wasm, pico or pru/],
   [["--out", "kernel.ts"], /--out.*ends in \.wasm/],
   [["--target", "pico", "--out", "eis.wasm"], /--out.*ends in \.uf2/],
   [["--out", "taken.wasm"], /cannot be written/],

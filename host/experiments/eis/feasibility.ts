@@ -5,6 +5,7 @@ import type { BoostRig } from "../../formats/boost-rig.ts";
 import { converterFor } from "../../formats/boost-rig.ts";
 import { impedanceOf } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { leastBy } from "../../numerics/least.ts";
 import { currentPerDuty, operatingPoint } from "../boost/model.ts";
 import { source_V } from "../boost/rest.ts";
 import { cellVoltages, currentChannel } from "../boost/setup.ts";
@@ -48,7 +49,7 @@ function checkCurrents(session: Session<BoostRig>, { discharge_A, amplitude_A }:
       `the discharge limit of ${name}`,
     ]),
   ];
-  const [limit_A, what] = limits.reduce((lowest, each) => (each[0] < lowest[0] ? each : lowest));
+  const [limit_A, what] = leastBy(limits, ([each_A]) => each_A);
   if (discharge_A + amplitude_A > CURRENT_MARGIN * limit_A) {
     throw new InputError(
       `--discharge ${amperes(discharge_A)} plus --amplitude ${amperes(amplitude_A)} is too near or past ${what}, ${amperes(limit_A)}. Keep their sum under ${amperes(CURRENT_MARGIN * limit_A)}.`,
@@ -102,7 +103,7 @@ export function checkExcitation(session: Session<BoostRig>, excitation: Excitati
     frequency_Hz,
     most_A: headroom * currentPerDuty(point, frequency_Hz).abs(),
   }));
-  const { frequency_Hz, most_A } = reach.reduce((least, each) => (each.most_A < least.most_A ? each : least));
+  const { frequency_Hz, most_A } = leastBy(reach, (each) => each.most_A);
   if (amplitude_A > most_A) {
     throw new InputError(
       `--amplitude ${amperes(amplitude_A)} at ${formatQuantity(frequency_Hz, "Hz")} needs more duty than the rig's limits of 0 and ${percent(converter.max_duty)} leave. Lower --amplitude to ${amperes(0.98 * most_A)}, or change --discharge or the frequencies.`,

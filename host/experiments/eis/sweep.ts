@@ -3,6 +3,7 @@ import type { BoostRig } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import { leastBy } from "../../numerics/least.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { boostCalibrationFor } from "../boost/calibrate.ts";
 import { openBoostAtRest } from "../boost/rest.ts";
@@ -61,7 +62,7 @@ class Sweep {
     const allowed_s = sweep.max_point_s * (sweep.precision / request.precision) ** 2;
     const timeFor = (rest: PointPlan[], each_s: number): number => sum(rest.map((plan) => pointTime_s(plan, each_s)));
     const distance = ({ frequency_Hz }: PointPlan): number => Math.abs(Math.log(frequency_Hz / SCOPE_HZ));
-    const scoped = plans.reduce((nearest, plan) => (distance(plan) < distance(nearest) ? plan : nearest));
+    const scoped = leastBy(plans, distance);
     if (timeFor(plans, 0) > reserve.lasts_s)
       recording.warn("The cell holds too little charge for the whole sweep, which will end early.");
 

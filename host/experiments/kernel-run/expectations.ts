@@ -6,6 +6,8 @@ import type { Column } from "../../formats/bdf.ts";
 import { type Cell, impedanceOf } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Range, RigTest } from "../../formats/rig-tests.ts";
+import { didYouMean } from "../../formats/suggest.ts";
+import { leastBy } from "../../numerics/least.ts";
 import { cellTableFile, RUN_FILE } from "../../runs/layout.ts";
 import { readRecords } from "../../runs/read-columns.ts";
 import type { SweepOutcome } from "../eis/sweep.ts";
@@ -25,7 +27,7 @@ function outside(what: string, range: Range | undefined, samples: Sample[]): str
   if (samples.length === 0) return [`${what} has no value in this run; ${expected}`];
   const excess = ([value]: Sample): number =>
     Number.isNaN(value) ? Infinity : Math.max(lowest - value, value - highest);
-  const worst = samples.reduce((most, each) => (excess(each) > excess(most) ? each : most));
+  const worst = leastBy(samples, (sample) => -excess(sample));
   const shown = Number.isInteger(worst[0]) ? worst[0] : Number(worst[0].toPrecision(5));
   return excess(worst) > 0 ? [`${what} was ${shown} ${worst[1]}; ${expected}`] : [];
 }
@@ -41,7 +43,8 @@ const whileRunning = (rows: TruthRow[]): TruthRow[] => rows.filter(({ current_A 
 function checkFault(wanted: string | undefined, { fault }: KernelRunOutcome | SweepOutcome): string[] {
   if (fault?.name === wanted) return [];
   const seen = fault ? `${fault.name} at ${formatQuantity(fault.at_s, "s")}. ${fault.message}` : "none.";
-  return [`expected ${wanted ? `the fault ${wanted}` : "no fault"}, got ${seen}`];
+  const hint = wanted && fault ? didYouMean(wanted, [fault.name]) : "";
+  return [`expected ${wanted ? `the fault ${wanted}` : "no fault"}, got ${seen} ${hint}`.trimEnd()];
 }
 
 function checkTruth({ expect }: RigTest, truths: TruthRow[][]): string[] {
@@ -57,8 +60,10 @@ function checkTruth({ expect }: RigTest, truths: TruthRow[][]): string[] {
 
 function checkTelemetry({ expect }: RigTest & { command: "run" }, { telemetry }: KernelRunOutcome): string[] {
   return Object.entries(expect.telemetry).flatMap(([name, range]) => {
-    const last: Sample[] = Object.hasOwn(telemetry, name) ? [[Number(telemetry[name]), "at the end"]] : [];
-    return outside(`the telemetry ${name}`, range, last);
+    const what = `the telemetry ${name}`;
+    if (Object.hasOwn(telemetry, name)) return outside(what, range, [[Number(telemetry[name]), "at the end"]]);
+    const hint = didYouMean(name, Object.keys(telemetry)).trimEnd();
+    return outside(what, range, []).map((failure) => (hint ? `${failure}. ${hint}` : failure));
   });
 }
 

@@ -1,11 +1,11 @@
 // Finds the linear rig's gains. The reference's source gives the voltage's, and the drop across its resistor the currents'.
 
-import { Matrix, solve } from "ml-matrix";
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
 import { mean } from "../../common/numbers.ts";
 import type { LoopCalibration } from "../../formats/linear-calibration.ts";
 import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { leastSquares } from "../../numerics/least-squares.ts";
 import type { Session } from "../session.ts";
 import { type Level, type LevelReading, outputFor, referenceReach, settling_s } from "./levels.ts";
 import { adsCodesPerVolt, type Corrections, FRAME_S } from "./scales.ts";
@@ -22,12 +22,6 @@ interface GainPoint extends LevelReading {
   output: number;
   true_A: number;
 }
-
-const leastSquares = (rows: number[][]): number[] =>
-  solve(
-    new Matrix(rows.map((row) => row.slice(0, -1))),
-    Matrix.columnVector(rows.map((row) => row.at(-1) ?? 0)),
-  ).to1DArray();
 
 export class Gains {
   readonly #rig: LinearRig;
@@ -112,11 +106,14 @@ export class Gains {
       [true_A, true_A * (board_degC - this.#board_degC), current_A].map((value) => value * duration_s ** 0.5),
     );
     // What is known of the drift beforehand keeps it near zero if the board hardly warmed.
-    const [gain = 1, slope = 0] = leastSquares([...rows, [0, noise_A / Math.max(shunts.drift_per_K, 1e-7), 0]]);
+    const [gain = 1, slope = 0] = leastSquares([
+      ...rows,
+      [0, noise_A / Math.max(shunts.drift_per_K, 1e-7), 0],
+    ]).coefficients;
     // The loop holds what the shunt reads, so the DAC's line is straightest in those terms.
     const [step_A = 1, at_zero_A = 0] = leastSquares(
       points.map(({ output, current_A }) => [output, 1, current_A / gain]),
-    );
+    ).coefficients;
     return { gain, drift_per_K: slope / gain, zero_output: -at_zero_A / step_A, step_A };
   }
 }
