@@ -1,5 +1,6 @@
 // Files that the manual takes for the reader's own. Each is made when a command names it and no earlier one has.
 import { copyFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect } from "vitest";
 import { DIALECTS as CYCLERS, samplesOf } from "../host/formats/cycler/dialects.ts";
 import { model, node, tensor } from "../host/formats/onnx/write.ts";
@@ -58,6 +59,8 @@ function logOf(...steps: string[]): Maker {
 const pulses = (current: string, pulse: string, rest: string) =>
   logOf("Repeat 9 times:", `Discharge at ${current} for ${pulse}`, `Rest for ${rest}`, "End");
 
+const sweep = (path: string) => madeBy(0, "eis", "--from", "1kHz", "--precision", "2%", "--out", path);
+
 export const OWN_FILES: [name: RegExp, make: Maker][] = [
   [/^my-cell\.json$/, copyOf("boards/cells/panasonic-18650pf.json")],
   [/^my-rig\.toml$/, copyOf("boards/rigs/boost.toml")],
@@ -71,7 +74,8 @@ export const OWN_FILES: [name: RegExp, make: Maker][] = [
   [/^pulses\.csv$/, pulses("1C", "6 minutes (10 second period)", "10 minutes (10 second period)")],
   [/^us06\.csv$/, pulses("2C", "2 minutes (5 second period)", "20 seconds (5 second period)")],
   [/^udds\.csv$/, pulses("C/2", "20 seconds", "10 seconds")],
-  [/^runs\/[\d_-]+_eis$/, (path) => madeBy(0, "eis", "--from", "100Hz", "--per-decade", "2", "--out", path)],
+  [/^runs\/[\d_-]+_eis$/, sweep],
+  [/^runs$/, (path) => sweep(join(path, "sweep"))],
   [
     /^runs\/[\d_-]+_cycle$/,
     (path) => madeBy(3, "cycle", "--step", "Discharge at 1C for 1 minute", "--inject", "host-loss@20", "--out", path),
