@@ -193,6 +193,11 @@ export function elastanceAt(cell: Cell, soc: number): number {
   return ocvSlopeAt(cell, soc) / (3600 * cell.capacity_Ah);
 }
 
+/** The voltage's answer to a step of current, after `time_s`. By default, what a steady current sees. */
+export function resistanceAfter({ r0_ohm, rc }: Pick<Cell, "r0_ohm" | "rc">, time_s = Infinity): number {
+  return rc.reduce((total_ohm, { r_ohm, tau_s }) => total_ohm - r_ohm * Math.expm1(-time_s / tau_s), r0_ohm);
+}
+
 /** The small-signal impedance in closed form, about a steady current and at a steady core temperature. */
 export function impedanceOf(
   cell: Cell,

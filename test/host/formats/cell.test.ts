@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { impedanceOf, ocvAt, readCell, socAt } from "../../../host/formats/cell.ts";
+import { impedanceOf, ocvAt, readCell, resistanceAfter, socAt } from "../../../host/formats/cell.ts";
 import { fileWith, refusalOf } from "../../files.ts";
 
 const BASE = { format: 1, capacity_Ah: 2, ocv: { soc: [0, 0.5, 1], V: [3, 3.7, 4.2] }, r0_ohm: 0.035 };
@@ -33,6 +33,15 @@ test("socAt undoes ocvAt", () => {
     expect(socAt(cell, ocvAt(cell, soc))).toBeCloseTo(soc, 12);
   });
   fc.assert(property, { seed: 1 });
+});
+
+test("a step of current meets R0 at once, and each pair in its own time", () => {
+  const cell = { r0_ohm: 1, rc: [{ r_ohm: 2, tau_s: 3 }] };
+  expect([0, 3 * Math.LN2, undefined].map((time_s) => resistanceAfter(cell, time_s))).toEqual([
+    1,
+    expect.closeTo(2, 12),
+    3,
+  ]);
 });
 
 test("at ω = 1 each element adds what the textbook says", () => {
