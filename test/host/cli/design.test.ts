@@ -8,7 +8,6 @@ import { impedanceOf, readCell, socAt } from "../../../host/formats/cell.ts";
 import { cellText } from "../../../host/formats/cell-text.ts";
 import { readProfile } from "../../../host/formats/profile.ts";
 import { comparisonReport } from "../../../host/ui/reports/design-comparison.ts";
-import { cellrig } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
 import { cellrigHere } from "../../in-process.ts";
 import { csvOf, driving, type Hold, logOf, NMC } from "../analysis/identify/logs.ts";
@@ -23,7 +22,7 @@ test("the shipped policy's profile, run by cycle, gives a new cell's circuit bac
   expect(json).toMatchObject({ method: "learned", start_soc: 0.8, start_V: 3.95 });
   expect(json.duration_s).toBeLessThan(6 * 3600);
   expect(Math.min(...Object.values<number>(json.coverage))).toBeGreaterThan(0.6);
-  const run = await cellrig(["cycle", "--cell", known, "--profile", "p.csv", "--out", "run", "--json"], { cwd });
+  const run = await cellrigHere(["cycle", "--cell", known, "--profile", "p.csv", "--out", "run", "--json"], { cwd });
   expect(run.json).toMatchObject({ status: "complete", board_time_s: json.duration_s });
   expect(run.stderr).not.toMatch(/warning/);
 
@@ -95,7 +94,7 @@ test("--compare runs and fits every method, and scores each on one drive cycle",
     return { text: ["Test Time / s,Current / A", ...rows].join("\n"), duration_s, soc_range: [0.4, 0.8] };
   });
   onTestFinished(() => planOf.mockRestore());
-  const speeds = fileWith("Time / s,Speed / km/h\n0,0\n20,90\n200,90\n220,0\n");
+  const speeds = fileWith("Time / s,Speed / km/h\n0,90\n100,90\n130,80\n220,80\n");
   const { status, json, cwd } = await design("--compare", speeds, "--out", "all");
   expect([status, json.folder, json.simulated]).toEqual([0, "all", true]);
   expect(json.methods).toMatchObject([

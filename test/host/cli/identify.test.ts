@@ -14,7 +14,7 @@ const driveFile = fileWith(csvOf(drive));
 
 test("the written cell gives in simulate the voltages that were scored", async () => {
   const log = fileWith(csvOf(logOf(NMC, 1, pulses(10), { ambient_degC: 20 })), "pulses.csv");
-  const { json, cwd } = await cellrig(["identify", log, "--validate", driveFile, "--out", "found.json", "--json"]);
+  const { json, cwd } = await cellrigHere(["identify", log, "--validate", driveFile, "--out", "found.json", "--json"]);
   const { role, start_soc, ambient_degC, mae_V } = json.files[1];
   expect({ role, start_soc }).toEqual({ role: "validate", start_soc: 1 });
   expect(mae_V).toBeLessThan(0.002);

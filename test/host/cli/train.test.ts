@@ -6,13 +6,13 @@ import { runTraining } from "../../../host/cli/actions/train/driver.ts";
 import { InputError } from "../../../host/common/errors.ts";
 import { loadPolicy, readPolicy } from "../../../host/formats/policy.ts";
 import { TD3 } from "../../../host/learning/settings.ts";
-import { cellrig, scratch, start } from "../../cli.ts";
+import { scratch, start } from "../../cli.ts";
 import { cellrigHere } from "../../in-process.ts";
 import { pendulumTask } from "../learning/pendulum.ts";
 
 test("train charge writes a policy with its command, and a report of five charges", async () => {
   const options = "--cell panasonic-18650pf --seed 3 --steps 300 --max-current 0.9C --until-soc 10% --out p.json";
-  const { json, cwd } = await cellrig(["train", "charge", ...options.split(" "), "--json"]);
+  const { json, cwd } = await cellrigHere(["train", "charge", ...options.split(" "), "--json"]);
   expect(json).toMatchObject({ status: "complete", file: "p.json", report: "p.html", target_soc: 0.1 });
   expect(json.charges.map(({ on }: { on: string }) => on)).toEqual(["rig", "rig", "rig", "model", "model"]);
   // No limit but the current's is near, so the governor alone is as fast as the rider but for its margin.
