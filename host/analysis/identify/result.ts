@@ -23,7 +23,6 @@ export interface Score {
   mae_V: number;
   rms_V: number;
   max_error_V: number;
-  max_V: number;
   surface_rms_degC?: number;
 }
 

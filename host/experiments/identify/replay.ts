@@ -84,7 +84,6 @@ export function score(
     mae_V: errors_V.mae,
     rms_V: errors_V.rms,
     max_error_V: errors_V.max,
-    max_V: errors_V.max,
     ...(surface_degC && { surface_rms_degC: errorsOf(model_degC, surface_degC).rms }),
     traces: { time_s, current_A, voltage_V, model_V, soc: logged(rows.soc), surface_degC, model_degC },
   };
