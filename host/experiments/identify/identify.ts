@@ -14,7 +14,7 @@ import type { Fitted } from "./fitted.ts";
 import { findStart, score } from "./replay.ts";
 import { checkWarming, identifyThermal } from "./thermal.ts";
 
-export interface IdentifyRequest {
+export interface Request {
   model: Identification["model"];
   name: string;
   files: string[];
@@ -38,11 +38,7 @@ type Warn = (message: string) => void;
 const POOR = 0.008;
 const USUAL_ITERATIONS = { ecm: 30, thermal: 30, dfn: 12 };
 
-function fitModel(
-  { model, name, given, fit, soc, pairs, progress }: IdentifyRequest,
-  trials: Trial[],
-  warn: Warn,
-): Fitted {
+function fitModel({ model, name, given, fit, soc, pairs, progress }: Request, trials: Trial[], warn: Warn): Fitted {
   let done = 0;
   const onIteration = (): void => {
     progress?.(done, Math.max(USUAL_ITERATIONS[model] - done, 2));
@@ -58,14 +54,14 @@ function fitModel(
   return { ...identifyThermal(cell, trials, starts), shapeOnly };
 }
 
-function sourceOf({ model, given }: IdentifyRequest, trials: Trial[]): string {
+function sourceOf({ model, given }: Request, trials: Trial[]): string {
   const logs = trials.map(({ file, log }) => `${basename(file)} (${log.time_s.length} rows)`);
   const rest = given ? `. All else is from the cell ${given.name}` : "";
   return `cellrig ${packageVersion()} identify --model ${model}, fitted to ${logs.join(", ")}${rest}`;
 }
 
 /** The scores are those of the cell as `text` gives it. */
-export function identify(request: IdentifyRequest, warn: Warn): { result: Identification; cell: Cell; text: string } {
+export function identify(request: Request, warn: Warn): { result: Identification; cell: Cell; text: string } {
   const read = (file: string): Trial => {
     const trial = trialOf(file, readCyclerLog(file, { columns: request.columns }, warn));
     checkTrial(trial);
