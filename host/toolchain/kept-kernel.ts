@@ -3,9 +3,9 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { packagePath } from "../common/package-path.ts";
 import { sha256 } from "../common/sha256.ts";
-import { sourceAt } from "./assemble.ts";
 import { cached } from "./cache.ts";
 import { compileKernel } from "./compile-kernel.ts";
+import { sourceAt } from "./sources.ts";
 
 interface Kept {
   /** The hash of each by its path, or null for one that was not there. */
@@ -24,8 +24,8 @@ export async function keptKernel(source: string, appendix = ""): Promise<Uint8Ar
   };
   const isCurrent = (contents: Uint8Array): boolean =>
     Object.entries(decode(contents).files).every(([path, hash]) => hashOf(sourceAt(path)) === hash);
-  // Bundled, this module names the hashes of those that it imports. The package names the compiler's version.
-  const toolchain = [packagePath(), readFileSync(new URL(import.meta.url)), readFileSync(packagePath("package.json"))];
-  const contents = await cached([...toolchain, resolve(source), appendix], build, isCurrent);
+  // The command's file names the hashes of all the host's code, and the package names the compiler's version.
+  const toolchain = [packagePath("dist", "cellrig.js"), packagePath("package.json")].map((path) => readFileSync(path));
+  const contents = await cached([...toolchain, packagePath(), resolve(source), appendix], build, isCurrent);
   return Buffer.from(decode(contents).base64, "base64");
 }

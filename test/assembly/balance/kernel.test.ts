@@ -1,8 +1,9 @@
 // The real kernel and firmware on the simulated rig, scored against the plant's true values.
 import { describe, expect, it } from "vitest";
 import { BranchState, Law } from "../../../assembly/balance/layout.ts";
+import { mean, peakToPeak } from "../../../host/common/numbers.ts";
 import { loadCell } from "../../../host/experiments/load-cell.ts";
-import { buckOptions, type Moment, mean, paperCells, spread, watchKernel } from "../../buck.ts";
+import { buckOptions, type Moment, paperCells, watchKernel } from "../../buck.ts";
 
 const downTo = (soc: number) => (now: Moment) => mean(now.socs) <= soc;
 const after = (time_s: number) => (now: Moment) => now.time_s >= time_s;
@@ -22,7 +23,7 @@ describe("the laws", () => {
     ],
   ])("%s closes the worst gap by a mean SOC of 0.45", async (_, socs, settings, most) => {
     const moments = await watchKernel(await buckOptions(socs, { seed: 11 }), settings, downTo(0.45));
-    expect(spread(moments.at(-1)!.socs)).toBeLessThan(most);
+    expect(peakToPeak(moments.at(-1)!.socs)).toBeLessThan(most);
     expect(loadError(moments)).toBeLessThan(0.02);
     expect(socError(moments)).toBeLessThan(0.02);
   });
@@ -60,7 +61,7 @@ describe("the laws", () => {
       { law: Law.Fast },
       downTo(0.45),
     );
-    expect(spread(moments.at(-1)!.socs)).toBeLessThan(0.02);
+    expect(peakToPeak(moments.at(-1)!.socs)).toBeLessThan(0.02);
     expect(loadError(moments)).toBeLessThan(0.02);
   });
 });

@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
+import { rms } from "../../../host/common/numbers.ts";
 import { loadRig } from "../../../host/formats/rigs.ts";
 import { buildBoost } from "../../../host/runner/boost-plant.ts";
-import { fullCell, rms } from "../../rigs.ts";
+import { fullCell } from "../../rigs.ts";
 
 const PICO = loadRig("boost-pico", "boost");
 

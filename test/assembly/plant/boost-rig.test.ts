@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { mean } from "../../../host/common/numbers.ts";
+import { mean, rms } from "../../../host/common/numbers.ts";
 import { buildBoost } from "../../../host/runner/boost-plant.ts";
-import { closedForm, fullCell, hasProgram, rms, simulationSpec } from "../../rigs.ts";
+import { closedForm, fullCell, hasProgram, simulationSpec } from "../../rigs.ts";
 import { ngspice } from "./ngspice.ts";
 
 const FRAME_S = 15e-6;

@@ -1,9 +1,10 @@
 // The simulated linear rig against the equations of Park, Moura and Lee, and against closed forms.
 import { describe, expect, it } from "vitest";
 import { Input, Output } from "../../../assembly/sdk/cycler/codes.ts";
+import { rms } from "../../../host/common/numbers.ts";
 import { buildLinear } from "../../../host/runner/linear-plant.ts";
 import { linearRig } from "../../cycling.ts";
-import { fullCell, rms } from "../../rigs.ts";
+import { fullCell } from "../../rigs.ts";
 
 const IDEAL = {
   shunts: { tolerance: 0, drift_per_K: 0 },

@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect, it, vi } from "vitest";
 import { loadKernel } from "../../../host/toolchain/kernel.ts";
 import { runUnitTests } from "../../../host/toolchain/unit-tests.ts";
@@ -36,6 +36,23 @@ it("takes a project by its folder, and compiles it again only when a file that i
   // No code may turn a call of `fail` into nothing.
   const codes = [1, 65535, 0, 65536, -1];
   expect(codes.map((code) => stepped(wasm, code).failure)).toEqual([1, 65535, 65535, 65535, 65535]);
+});
+
+it("has one copy of a file's state, though a folder beside the project imports it too", async () => {
+  const root = scratch();
+  const files = {
+    "project/kernel.ts": `import { propose } from "cellrig"; import { DUTY_AT } from "./state";
+      import { raise } from "../common/raise";
+      export function step(): void { raise(); propose(0, load<i32>(DUTY_AT)); }`,
+    "project/state.ts": "export const DUTY_AT = memory.data(4, 4);",
+    "common/raise.ts": `import { DUTY_AT } from "../project/state";
+      export function raise(): void { store<i32>(DUTY_AT, 600); }`,
+  };
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), text);
+  }
+  expect(stepped((await loadKernel(join(root, "project"))).wasm, 0).duty).toBe(600);
 });
 
 it("refuses two kinds of row after one block, since the host could name only one", async () => {
