@@ -1,6 +1,7 @@
 // Follows a script as its reader would, and checks what each command does.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { connectAsync } from "mqtt";
 import { describe, expect, test } from "vitest";
 import { hasPruTools } from "../boards/simulated-pru.ts";
 import { hasMosquitto } from "../mosquitto.ts";
@@ -40,14 +41,20 @@ async function pageAnswers(job: Job) {
   expect(await (await fetch(address!)).text()).toContain("<title>");
 }
 
+async function brokerHears(url: string, job: Job) {
+  const client = await connectAsync(url);
+  let hasHeard = false;
+  await client.on("message", () => (hasHeard = true)).subscribeAsync("cellrig/v1/+/runs/#");
+  await eventually(() => hasHeard || job.hasEnded).finally(() => client.endAsync());
+}
+
 /** For a command that never ends, what shows that it serves. */
 function serving(line: string, cwd: string): ((job: Job) => unknown) | undefined {
-  const prints = (pattern: RegExp) => (job: Job) => eventually(() => pattern.test(job.printed) || job.hasEnded);
   const links = [...line.matchAll(/link=(\S+)/g)].map(([, name]) => join(cwd, name!));
   if (/^socat/.test(line)) return () => eventually(() => links.every(existsSync));
   if (/cellrig dashboard/.test(line)) return pageAnswers;
-  if (/cellrig emulate/.test(line)) return prints(/ready on/);
-  if (/cellrig publish.* --watch/.test(line)) return prints(/Ctrl-C/);
+  if (/cellrig emulate/.test(line)) return (job) => eventually(() => job.printed.includes("ready on") || job.hasEnded);
+  if (/cellrig publish.* --watch/.test(line)) return (job) => brokerHears(/mqtt:\S+/.exec(line)![0], job);
   return undefined;
 }
 
