@@ -65,7 +65,7 @@ th:last-child, td:last-child { padding-right: 0 }
 th { color: var(--soft); font-weight: 600; border: 0; vertical-align: bottom; overflow-wrap: normal }
 tr { break-inside: avoid }
 .number { text-align: right }
-.number, .kind { white-space: nowrap }
+.number, .kind, .word { white-space: nowrap }
 td.key { width: 56%; color: var(--soft) }
 td.message { width: 100% }
 td.wording { min-width: 14em; width: 34% }

@@ -25,7 +25,7 @@ function scoresSection(contenders: Contender[]): Content {
   const numbers = ["Time", "Of the longest", "Mean absolute / mV", "RMS / mV", "Largest / mV", "On its own run / mV"];
   const heads = [{ label: "Method" }, ...numberColumns(...numbers)];
   const rows = contenders.map(({ method, duration_s, fit, drive }) => [
-    html`<a href="#${method}">${capitalised(method)}</a>`,
+    html`<a class="word" href="#${method}">${capitalised(method)}</a>`,
     formatDuration(duration_s),
     `${fixed(duration_s / longest_s, 0.01, 1)} %`,
     ...[drive.mae_V, drive.rms_V, drive.max_error_V, fit.mae_V].map((error_V) => fixed(error_V, 1e-3, 2)),

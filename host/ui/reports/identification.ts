@@ -113,8 +113,8 @@ function parametersSection({ parameters }: Identification): Content {
   return section("parameters", "Parameters, and what the data determine", table(heads, rows), remark);
 }
 
-/** `warnings` are all that the fit gave. */
-export function identificationReport(result: Identification, warnings: string[] = []): string {
+/** `warnings` are all that the fit gave, among them that it did not converge. */
+export function identificationReport(result: Identification, warnings: string[]): string {
   const { model, name, iterations, converged } = result;
   const folder = sharedFolder(result.files.map(({ file }) => file));
   const files = result.files.map((file) => ({ ...file, name: file.file.slice(folder.length) }));
@@ -125,8 +125,6 @@ export function identificationReport(result: Identification, warnings: string[] 
     badge: converged ? { word: "converged", tone: "complete" } : { word: "not converged", tone: "unfinished" },
     subtitle: `${MODELS[model]} · ${counted(iterations, "iteration")}`,
     body: (canvas) => [
-      !converged &&
-        notice("warning", "The fit stopped before it converged", ["The values and their intervals may be off."]),
       warnings.length > 0 && notice("warning", "Read the errors with this in mind", warnings),
       readings(headline(result)),
       errorsSection(files),

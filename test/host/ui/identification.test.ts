@@ -59,8 +59,8 @@ const RESULT: Identification = {
   ],
 };
 
-function read(result: Identification) {
-  const markup = identificationReport(result);
+function read(result: Identification, warnings: string[] = []) {
+  const markup = identificationReport(result, warnings);
   const { document } = parseHTML(markup);
   return {
     markup,
@@ -81,10 +81,12 @@ test("each file has its fit and three residuals, and each parameter its rank and
 });
 
 test("a thermal fit is judged by temperature, and one that did not converge says so", () => {
-  const { texts } = read({ ...RESULT, model: "thermal", converged: false, files: RESULT.files.slice(0, 1) });
+  const { texts } = read({ ...RESULT, model: "thermal", converged: false, files: RESULT.files.slice(0, 1) }, [
+    "It stopped.",
+  ]);
   expect(texts(".readings dd")[0]).toBe("0.31 °C");
   expect(texts("figcaption")).toContain("Residual over SOC / °C");
-  expect(texts(".notice b")).toEqual(["The fit stopped before it converged"]);
+  expect(texts(".badge, .notice p")).toEqual(["not converged", "It stopped."]);
 });
 
 test("a fit to a simulated run's log says so, on the page and on that log's plots", () => {
@@ -94,10 +96,6 @@ test("a fit to a simulated run's log says so, on the page and on that log's plot
   const { texts } = read({ ...RESULT, files: [own, RESULT.files[1]!] });
   expect(texts(".banner b")).toEqual(["Partly simulated"]);
   expect([texts("#file-1 .stamp").length, texts("#file-2 .stamp").length]).toEqual([6, 0]);
-});
-
-test("the fit's warnings stand above its errors", () => {
-  expect(identificationReport(RESULT, ["A log is slow."])).toMatch(/A log is slow\..*Fitted file/s);
 });
 
 test("the logs of two runs are told apart", () => {

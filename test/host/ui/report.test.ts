@@ -73,7 +73,6 @@ describe("the Nyquist plot has equal axes, −Im up, and marks at the data", () 
     ["a short circuit", [spectrumOf(0, [])]],
     ["one point", [[TWO_ARCS[3]!]]],
     ["a capacitor's tall line", [spectrumOf(0.02, [[100, 200]])]],
-    ["seven cells", SEVEN],
   ])("for %s", (_, spectra) => expectNyquist(report({ spectra }), spectra.flat()));
 
   test("for any spectrum", () => {
@@ -149,8 +148,9 @@ test("telemetry is drawn at its values, in the unit on its axis", () => {
   expect(path.match(/[\d.]+/g)!.map(Number)).toEqual(expected.map((pixel) => expect.closeTo(pixel, 1)));
 });
 
-test("seven cells each have their colour in the legend and the plot", () => {
+test("seven cells each have their marks, and their colour in the legend and the plot", () => {
   const document = report({ spectra: SEVEN });
+  expectNyquist(document, SEVEN.flat());
   const colours = all(document, ".wide .points").map((group) => `background:${group.getAttribute("fill")}`);
   expect(new Set(colours).size).toBe(7);
   expect(all(document, "#spectrum .swatch").map((swatch) => swatch.getAttribute("style"))).toEqual(colours);
@@ -190,14 +190,14 @@ test("only a measured run goes without a mark", () => {
   expect(banner("sim", true)).toMatch(/Simulated.*desktop simulator, with a simulated rig/);
   expect(banner("pico-emu", true)).toMatch(/Simulated.*rp2040js emulator/);
   expect(banner("pico", false)).toBeUndefined();
-  const folder = sampleFolder(scratch());
+  const folder = sampleFolder(scratch(), { spectra: [] });
   rmSync(join(folder, "run.json"));
   expect(text(open(folder), ".banner")).toMatch(/may be simulated/);
 });
 
 test("a sweep's tiles give its conditions, with the SOC counted from the rest voltage", () => {
   const cells = [{ name: "a", capacity_Ah: 1, ocv: { soc: [0, 1], V: [3, 4] } }];
-  const tiles = all(report({ description: { cells } }), ".readings div").map((tile) => tile.textContent);
+  const tiles = all(report({ spectra: [[]], description: { cells } }), ".readings div").map((tile) => tile.textContent);
   // From 3.95 V, and 1.68 A for 228 s.
   expect(tiles.slice(0, 3)).toEqual(["Estimated SOC95 – 84 %", "Surface25 – 26 °C", "DC current−1.68 A"]);
 });
