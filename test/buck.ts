@@ -38,8 +38,6 @@ export const balanceRequest = (changes: object = {}): any => ({
 export const lastRows = (run: string, kind: string) =>
   [1, 2, 3, 4].map((cell) => tableRows(run, `cell-${cell}.${kind}.csv`).at(-1)!);
 
-export { mean, peakToPeak as spread } from "../host/common/numbers.ts";
-
 export interface Moment extends Report {
   socs: number[];
   /** Out of each cell, and into the load. */

@@ -62,8 +62,6 @@ export function closedForm(changes: Partial<Circuit>, frequency_Hz: number, slop
   return [re, im];
 }
 
-export { rms };
-
 export function score(points: any[], truth: (frequency_Hz: number) => number[]) {
   const errors = points.map(({ frequency_Hz, re_ohm, im_ohm, sigma_ohm }) => {
     const [re, im] = truth(frequency_Hz) as [number, number];

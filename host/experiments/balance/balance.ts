@@ -87,13 +87,13 @@ export function runBalance(options: BenchOptions<BuckRig>, request: BalanceReque
           `The OCV curve is nearly flat where cell ${flat.join(", ")} rests, so its SOC may start several points out.`,
         );
       }
-      let [start, now] = [Number.NaN, Infinity];
+      let [start, latest] = [Number.NaN, Infinity];
       log = new BalanceLog(session, recording, power_W);
       log.onReport = (report) => {
-        now = meanSoc(report);
-        if (Number.isNaN(start)) start = now;
-        const done = Math.max((start - now) / (start - until_soc), report.time_s / duration_s);
-        request.onProgress(done, 1 - done, `mean SOC ${now.toFixed(3)}`);
+        latest = meanSoc(report);
+        if (Number.isNaN(start)) start = latest;
+        const done = Math.max((start - latest) / (start - until_soc), report.time_s / duration_s);
+        request.onProgress(done, 1 - done, `mean SOC ${latest.toFixed(3)}`);
       };
       await startBalancer(session, {
         load_mW: 1000 * power_W,
@@ -103,8 +103,8 @@ export function runBalance(options: BenchOptions<BuckRig>, request: BalanceReque
         broken_links: brokenLinks.reduce((bits, link) => bits | (1 << (link - 1)), 0),
       });
       const last_s = duration_s - 1.5 * row_s;
-      await session.until(() => now <= until_soc || session.time_s >= last_s, last_s);
-      if (!(now <= until_soc)) await session.watchClock(duration_s);
+      await session.until(() => latest <= until_soc || session.time_s >= last_s, last_s);
+      if (!(latest <= until_soc)) await session.watchClock(duration_s);
     });
     const branches = log?.report?.branches ?? [];
     return {

@@ -1,10 +1,12 @@
 // A cell file as the balance kernel takes it: an OCV table, a resistance and one RC pair.
+
 import { MAX_KNOTS } from "../../../assembly/balance/layout.ts";
 import { thinCurve } from "../../analysis/thin-curve.ts";
 import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Cell } from "../../formats/cell.ts";
-import { cellLimit_A, resistanceOf } from "../buck/model.ts";
+import { resistanceAfter } from "../../formats/cell.ts";
+import { cellLimit_A } from "../buck/model.ts";
 import type { Values } from "../kernel-values.ts";
 
 /** Between updates of the estimator and the law. */
@@ -31,7 +33,7 @@ export function cellSettings(rig: BuckRig, cell: Cell, frame_s: number): Values 
   return {
     soc_per_uA_frame: (2 ** 40 * frame_s) / (3600 * cell.capacity_Ah),
     capacity_mAh: Math.max(1000 * cell.capacity_Ah, 1),
-    cell_ohm_q12: q12(resistanceOf(cell) - slow_ohm),
+    cell_ohm_q12: q12(resistanceAfter(cell) - slow_ohm),
     slow_ohm_q12: q12(slow_ohm * Math.min(1, SLOWEST_S / tau_s)),
     slow_tau_ms: 1000 * Math.min(tau_s, SLOWEST_S),
     min_mV: 1000 * cell.limits.min_V,

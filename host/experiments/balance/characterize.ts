@@ -1,14 +1,15 @@
 // Measures one cell on the first branch: a load step for its resistance, then a discharge for its OCV table.
+
 import { BranchState } from "../../../assembly/balance/layout.ts";
 import { type DischargeRow, dischargeCurve } from "../../analysis/discharge-curve.ts";
 import { fitLoadStep, type StepFit } from "../../analysis/load-step.ts";
 import { InputError } from "../../common/errors.ts";
 import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
-import { type Cell, socAt } from "../../formats/cell.ts";
+import { type Cell, resistanceAfter, socAt } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BenchOptions } from "../bench.ts";
-import { cellCurrent_A, cutOff_V, resistanceOf } from "../buck/model.ts";
+import { cellCurrent_A, cutOff_V } from "../buck/model.ts";
 import { type BranchReading, branchReadings, buckRows } from "../buck/setup.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import type { Session } from "../session.ts";
@@ -50,7 +51,7 @@ function planLoad(session: Session<BuckRig>, cell: Cell, discharge_A: number): n
   while (drawn_A(load_V) < discharge_A) load_V *= 1.002;
   const asked = `--discharge: ${formatQuantity(discharge_A, "A")}, down to the cell's limit,`;
   // As the first taper begins.
-  const end_V = cutOff_V(cell) + TAPER_V + 1.5 * discharge_A * resistanceOf(cell);
+  const end_V = cutOff_V(cell) + TAPER_V + 1.5 * discharge_A * resistanceAfter(cell);
   const show = (each_V: number): string => formatQuantity(drawn_A(each_V), "A");
   checkLoad(session, load_V, asked, show, [socAt(cell, end_V)]);
   if (cellOf(session).voltage_V > end_V + NOT_FULL_V) return load_V;

@@ -3,9 +3,9 @@
 import { InputError } from "../../common/errors.ts";
 import { mean, sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
-import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
+import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import { cutOff_V, outputLimit_A, reach_A, resistanceOf } from "../buck/model.ts";
+import { cutOff_V, outputLimit_A, reach_A } from "../buck/model.ts";
 import { branchReadings, LOAD_CHANNEL } from "../buck/setup.ts";
 import { type Channel, rangeOf } from "../channel.ts";
 import type { Session } from "../session.ts";
@@ -22,9 +22,9 @@ const SHORTEST_S = 2;
 
 export function checkCells(rig: BuckRig, cells: Cell[]): void {
   for (const cell of cells) {
-    if (resistanceOf(cell) > MOST_CELL_OHM) {
+    if (resistanceAfter(cell) > MOST_CELL_OHM) {
       throw new InputError(
-        `--cell: ${cell.name} has ${formatQuantity(resistanceOf(cell), "ohm")}, and the buck rig takes cells of up to ${MOST_CELL_OHM} Ω. Is it in ohms?`,
+        `--cell: ${cell.name} has ${formatQuantity(resistanceAfter(cell), "ohm")}, and the buck rig takes cells of up to ${MOST_CELL_OHM} Ω. Is it in ohms?`,
       );
     }
     const least_Ah = (outputLimit_A(rig) * SHORTEST_S) / 3600;

@@ -1,14 +1,12 @@
 // What the host expects of the buck rig in a steady state. Only plans rest on it, and no measurement.
+
 import { CUT_OFF_MARGIN_MV, HELD_DUTY_PERCENT } from "../../../assembly/balance/layout.ts";
-import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Cell } from "../../formats/cell.ts";
+import { resistanceAfter } from "../../formats/cell.ts";
 
 /** Of the rig's and the cell's limits, so that a transient does not reach the supervisor's. */
 const CURRENT_SHARE = 0.85;
-
-/** What a steady current sees. */
-export const resistanceOf = ({ r0_ohm, rc }: Cell): number => r0_ohm + sum(rc.map(({ r_ohm }) => r_ohm));
 
 export const cutOff_V = ({ limits }: Cell): number => limits.min_V + CUT_OFF_MARGIN_MV / 1000;
 
@@ -33,9 +31,9 @@ export function cellCurrent_A(rig: BuckRig, cell_V: number, load_V: number, outp
 export function reach_A(rig: BuckRig, cell: Cell, ocv_V: number, load_V: number): number {
   const { diode_V, shunt_ohm, sense_ohm, max_duty } = rig.converter;
   const duty = (max_duty * HELD_DUTY_PERCENT) / 100;
-  const source_ohm = resistanceOf(cell) + shunt_ohm;
+  const source_ohm = resistanceAfter(cell) + shunt_ohm;
   const converter_A = (duty * (ocv_V + diode_V) - load_V - 2 * diode_V) / (duty * source_ohm + path_ohm(rig));
-  const cell_A = Math.min(cellLimit_A(rig, cell), (ocv_V - cutOff_V(cell)) / (resistanceOf(cell) + 1e-6));
+  const cell_A = Math.min(cellLimit_A(rig, cell), (ocv_V - cutOff_V(cell)) / (resistanceAfter(cell) + 1e-6));
   const gain = Math.max(1, cell.limits.min_V / (load_V + 2 * diode_V + sense_ohm * outputLimit_A(rig)));
   return Math.max(0, Math.min(converter_A, gain * cell_A, outputLimit_A(rig)));
 }

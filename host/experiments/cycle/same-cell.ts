@@ -2,9 +2,8 @@
 
 import { InputError } from "../../common/errors.ts";
 import type { Range } from "../../common/numbers.ts";
-import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
+import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import { resistanceAfter } from "../linear/cycler-parameters.ts";
 
 /** For the room's temperature, self-discharge and the meter. */
 const SLACK_V = 0.03;
@@ -38,7 +37,7 @@ export class CellHistory {
 export function restingRange(cell: Cell, history: CellHistory, soc: number): Range {
   const counted_V = ocvAt(cell, soc);
   const last_V = history.voltage_V ?? counted_V;
-  const ohm = Math.max(RESISTANCE_FACTOR * resistanceAfter(cell, Infinity), LEAST_DROP_AT_1C_V / cell.capacity_Ah);
+  const ohm = Math.max(RESISTANCE_FACTOR * resistanceAfter(cell), LEAST_DROP_AT_1C_V / cell.capacity_Ah);
   const relaxed_V = last_V + ohm * history.discharge_A;
   const rebound = REBOUND_SOC * Math.min(history.discharge_A / (REBOUND_FROM_C * cell.capacity_Ah), 1);
   const rebound_V = ocvAt(cell, socAt(cell, relaxed_V) + rebound) - ocvAt(cell, socAt(cell, relaxed_V));

@@ -1,6 +1,8 @@
 // Works the cycler kernel's parameters out from the rig, its calibration and the cell.
+
 import { DAC_MAX, FIRST_SAMPLE_US, Input, SAMPLE_SPACING_US } from "../../../assembly/sdk/cycler/codes.ts";
 import type { Cell } from "../../formats/cell.ts";
+import { resistanceAfter } from "../../formats/cell.ts";
 import { type LinearRig, lagOf, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { type Channel, codeOf } from "../channel.ts";
 import type { Values } from "../kernel-values.ts";
@@ -43,11 +45,6 @@ function loopParameters(session: Session<LinearRig>, corrections: Corrections, s
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [`${prefix}_${name}`, value]));
 }
 
-/** The voltage's answer to a step of current, after `time_s`. */
-export function resistanceAfter({ r0_ohm, rc }: Cell, time_s: number): number {
-  return rc.reduce((sum, { r_ohm, tau_s }) => sum - r_ohm * Math.expm1(-time_s / tau_s), r0_ohm);
-}
-
 export function cyclerParameters(session: Session<LinearRig>, corrections: Corrections): Values {
   const { channels } = session.setup;
   const cell_ohm = Math.max(resistanceAfter(session.bench.options.cells[0] as Cell, HORIZON_S), LEAST_OHM);
@@ -62,3 +59,5 @@ export function cyclerParameters(session: Session<LinearRig>, corrections: Corre
     voltage_gain_q12: Math.max((VOLTAGE_LOOP_GAIN / cell_ohm) * 2 ** 12, 1),
   };
 }
+
+export { resistanceAfter };
