@@ -23,6 +23,8 @@ function readAddress(): void {
 /** With one run to see, the page opens on it. */
 function openLoneRun(): void {
   if (!isFirstSight || state.link !== "up" || state.runs.size === 0) return;
+  // A busy server may not have finished its first look.
+  if (state.runs.size === 1 && state.overview?.unread) return;
   isFirstSight = false;
   const [only, ...others] = state.runs.size === 1 ? [...state.runs.values()] : tiledRuns();
   const isAlone = only && others.length === 0 && !state.overview?.unread && !state.overview?.broker;
