@@ -43,3 +43,6 @@ export function rms(values: ArrayLike<number> & Iterable<number>): number {
   for (const value of values) squares += value * value;
   return Math.sqrt(squares / values.length);
 }
+
+/** To whole steps of 1 / `per_unit`, so that a file shows no more digits than matter. Never -0. */
+export const roundTo = (value: number, per_unit: number): number => Math.round(value * per_unit) / per_unit + 0;

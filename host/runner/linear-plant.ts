@@ -1,5 +1,6 @@
 import { Wiring } from "../../assembly/firmware/protocol.ts";
 import { ADS_ZERO, FRAME_US, SAMPLE_SPACING_US } from "../../assembly/sdk/cycler/codes.ts";
+import { roundTo } from "../common/numbers.ts";
 import { type LinearRig, lagOf, pathOhm, SIDES } from "../formats/linear-rig.ts";
 import { addDfn, type DfnBuilder } from "./dfn.ts";
 import {
@@ -44,9 +45,6 @@ type Builder = Record<
 
 const OVERHEAT_K = 30;
 
-/** Long runs make large files, which digits beyond these would only pad. */
-const rounded = (value: number, per_unit: number): number => Math.round(value * per_unit) / per_unit;
-
 function truthOf(plant: LinearPlant, period_s: number): SlowTruth {
   return {
     period_s,
@@ -54,13 +52,13 @@ function truthOf(plant: LinearPlant, period_s: number): SlowTruth {
     stepped_s: plant.stepped_s,
     jumped: () => plant.takeJump() !== 0,
     more() {
-      const [highest_V, lowest_V] = [rounded(plant.highest_V(), 1e5), rounded(plant.lowest_V(), 1e5)];
+      const [highest_V, lowest_V] = [roundTo(plant.highest_V(), 1e5), roundTo(plant.lowest_V(), 1e5)];
       plant.resetExtremes();
       return {
         highest_V,
         lowest_V,
-        core_degC: rounded(plant.core_degC(), 1e3),
-        board_degC: rounded(plant.board_degC(), 100),
+        core_degC: roundTo(plant.core_degC(), 1e3),
+        board_degC: roundTo(plant.board_degC(), 100),
       };
     },
   };

@@ -1,4 +1,5 @@
 // A simulated board on a simulated rig, behind a serial line. Time passes only inside `exchange`.
+import { roundTo } from "../common/numbers.ts";
 import type { Firmware } from "../toolchain/image.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
 import { type Injection, LINE_FAULTS } from "./injections.ts";
@@ -135,7 +136,7 @@ export class Simulation {
     const now = this.#counters();
     if (!this.#start || now.time_s === this.#last.time_s || now.time_s < this.#start.time_s - 1e-9) return;
     const more = this.rig.slowTruth?.more();
-    const time_s = Math.round(1e9 * (now.time_s - this.#start.time_s)) / 1e9;
+    const time_s = roundTo(now.time_s - this.#start.time_s, 1e9);
     const load = this.rig.load?.();
     if (load) {
       const power_W = (load.energy_J - (this.#last.load_J ?? 0)) / (now.time_s - this.#last.time_s);
