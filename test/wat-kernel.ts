@@ -5,7 +5,14 @@ const wabt = await loadWabt();
 const NO_FIELDS = { bytes: 0, fields: [] };
 
 export function assembleText(text: string): Buffer {
-  const features = { simd: true, threads: true, exceptions: true, tail_call: true, bulk_memory: true };
+  const features = {
+    simd: true,
+    threads: true,
+    exceptions: true,
+    tail_call: true,
+    bulk_memory: true,
+    multi_memory: true,
+  };
   return Buffer.from(wabt.parseWat("kernel.wat", `(module ${text})`, features).toBinary({}).buffer);
 }
 

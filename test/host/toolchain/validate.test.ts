@@ -38,6 +38,8 @@ describe("the validator", () => {
     ["bulk memory", watKernel("(memory.fill (i32.const 0) (i32.const 0) (i32.const 4))"), /instruction memory.fill/],
     ["too much memory", watKernel("", { manifest: { memory_bytes: 32776 } }), /needs 32776 bytes.* 32768/],
     ["a second page", watKernel("", { memory: "2" }), /needs 131072 bytes/],
+    // Node 20 cannot compile it, and later versions can.
+    ["a second memory", watKernel("", { more: "(memory 1)" }), /does not match its manifest|not valid WebAssembly/],
     ["data past its memory", watKernel("", { more: '(data (i32.const 2047) "ab")' }), /does not match its manifest/],
     ["less memory than the ABI", watKernel("", { manifest: { memory_bytes: 64 } }), /does not match its manifest/],
     ["too many locals", watKernel(`(local ${"i64 ".repeat(1025)})`), /over 1024 local/],
