@@ -1,4 +1,6 @@
 // An OCV table from a discharge: each voltage, with the drop across the cell's own resistance added back.
+
+import { roundTo } from "../common/numbers.ts";
 import type { StepFit } from "./load-step.ts";
 import { thinCurve } from "./thin-curve.ts";
 
@@ -11,8 +13,6 @@ export interface DischargeRow {
 
 const MOST_POINTS = 60;
 const TOLERANCE_V = 0.0005;
-
-const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));
 
 /** SOC 1 is where the rows begin, with the cell at `rest_V`, and SOC 0 is where they end. */
 export function dischargeCurve(
@@ -41,7 +41,7 @@ export function dischargeCurve(
   }
   const last_As = drawn_As.at(-1) ?? 0;
   const points = thinCurve(drawn_As, ocv_V, MOST_POINTS, TOLERANCE_V)
-    .map((index) => ({ soc: rounded(1 - (drawn_As[index] ?? 0) / last_As, 5), V: rounded(ocv_V[index] ?? 0, 4) }))
+    .map((index) => ({ soc: roundTo(1 - (drawn_As[index] ?? 0) / last_As, 1e5), V: roundTo(ocv_V[index] ?? 0, 1e4) }))
     .filter(({ soc }, index, all) => soc !== all[index - 1]?.soc)
     .reverse();
   return { capacity_Ah: last_As / 3600, ocv: { soc: points.map(({ soc }) => soc), V: points.map(({ V }) => V) } };

@@ -1,7 +1,15 @@
 import { parse } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { extent, median } from "../common/numbers.ts";
-import { type Cell, defaultLimits, defaultThermal, elastanceAt, MOST_PAIRS, ocvAt } from "../formats/cell.ts";
+import {
+  type Cell,
+  defaultLimits,
+  defaultThermal,
+  elastanceAt,
+  MOST_PAIRS,
+  ocvAt,
+  resistanceAfter,
+} from "../formats/cell.ts";
 import { formatQuantity } from "../formats/quantity.ts";
 import type { SpectrumPoint } from "../formats/spectrum.ts";
 import { looksNegated, NEGATED_ADVICE } from "../formats/spectrum-file.ts";
@@ -65,8 +73,7 @@ function nearly(misfit: number): number {
 // of direct current. So the ladder reaches no further than the fit needs, and settles for a fair fit before it sags.
 function simplest(points: SpectrumPoint[], elastance_per_F: number, goodMisfit: number): Ladder {
   const measured_ohm = Math.hypot(points[0]?.re_ohm ?? 0, points[0]?.im_ohm ?? 0);
-  const sags = ({ r0_ohm, rc }: Ladder) =>
-    rc.reduce((sum, { r_ohm, tau_s }) => sum - r_ohm * Math.expm1(-SWEEP_S / tau_s), r0_ohm) > 2 * measured_ohm;
+  const sags = (ladder: Ladder): boolean => resistanceAfter(ladder, SWEEP_S) > 2 * measured_ohm;
   let ladder = fitLadder(points, tausFor(points, 1), elastance_per_F);
   for (const reach of FURTHER_REACHES) {
     if (ladder.misfit <= goodMisfit) break;

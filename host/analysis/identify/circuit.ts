@@ -1,6 +1,6 @@
 // The equivalent circuit as the fit holds it. Each resistance is a product of curves over SOC, current and
 // temperature. A cell's table of that product, interpolated along each axis, is the same function.
-import { extent, type Range } from "../../common/numbers.ts";
+import { extent, type Range, roundTo } from "../../common/numbers.ts";
 import { NOMINAL } from "../../formats/cell-table.ts";
 import { GAS_J_PER_MOL_K, ZERO_DEGC_K } from "../../formats/dfn/parameters.ts";
 import { interpolate, Place } from "../../numerics/interpolate.ts";
@@ -32,7 +32,7 @@ export interface CircuitCurves {
 }
 
 const grid = (from: number, count: number, step: number) =>
-  Array.from({ length: count }, (_, at) => +(from + at * step).toFixed(3));
+  Array.from({ length: count }, (_, at) => roundTo(from + at * step, 1e3));
 export const OCV_POINTS = [0, 0.004, 0.01, 0.02, 0.035, ...grid(0.05, 38, 0.025), 0.988, 0.996, 1];
 export const SOC_POINTS = [0, 0.05, 0.1, 0.15, 0.2, 0.25, ...grid(0.3, 8, 0.1)];
 export const DEGC_POINTS = [-20, -10, 0, 10, 20, 25, 30, 35, 45, 60];

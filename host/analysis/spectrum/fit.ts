@@ -1,6 +1,6 @@
 import { clamp } from "../../common/numbers.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";
-import { type Minimum, minimize } from "../../numerics/minimize.ts";
+import { minimize } from "../../numerics/minimize.ts";
 import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
 import { normalize } from "../../numerics/vectors.ts";
 import { orderArcs } from "./arc-order.ts";
@@ -30,7 +30,7 @@ const ARCS = ["", "-p(R1,CPE1)", "-p(R1,CPE1)-p(R2,CPE2)", "-p(R1,CPE1)-p(R2,CPE
 
 export function fitCircuit(points: SpectrumPoint[], circuit: Circuit, constraints: Constraints = {}): CircuitFit {
   const starts = Math.min(STARTS_PER_PARAMETER * (circuit.parameters.length + 1), MOST_STARTS);
-  const { x } = search(problemOf(circuit, thinned(points), constraints), starts, constraints.initial);
+  const { x } = search(problemOf(circuit, thinned(points), constraints), starts, constraints);
   const remedy = "Hold a value with --fix NAME=VALUE, or give a simpler --circuit";
   return finish(problemOf(circuit, weigh(points), constraints), x, constraints, remedy);
 }
@@ -39,15 +39,19 @@ export function fitCircuit(points: SpectrumPoint[], circuit: Circuit, constraint
 export function chooseCircuit(points: SpectrumPoint[]): CircuitFit {
   const data = thinned(points);
   const rows = data.target.length;
-  let best: (Minimum & { circuit: Circuit; score: number }) | undefined;
+  let best: { circuit: Circuit; x: Float64Array; values: Record<string, number>; score: number } | undefined;
   const improves = (text: string): boolean => {
     const circuit = parseCircuit(text);
     const count = circuit.parameters.length;
     if (best && count > rows / 2) return false;
-    const solution = search(problemOf(circuit, data, {}), Math.ceil(STARTS_PER_CANDIDATE_PARAMETER * count));
-    const score = informationOf(solution.cost, rows, count, 1e-5);
+    const problem = problemOf(circuit, data, {});
+    // The best circuit so far is most of this one, so its values make one of the starts.
+    const { x, cost } = search(problem, Math.ceil(STARTS_PER_CANDIDATE_PARAMETER * count), { hint: best?.values });
+    const score = informationOf(cost, rows, count, 1e-5);
     if (best && !(score < best.score)) return false;
-    best = { ...solution, circuit, score };
+    problem.costAt(x);
+    const values = Object.fromEntries(circuit.parameters.map(({ name }, i) => [name, problem.model.values[i] ?? 0]));
+    best = { circuit, x, values, score };
     return true;
   };
   for (const [count, arcs] of ARCS.entries()) {

@@ -15,8 +15,19 @@ function isPrime(n: number): boolean {
   return true;
 }
 
-export function search(problem: CircuitProblem, startCount: number, initial: Record<string, number> = {}): Minimum {
+/** Values by parameter name, for any of them. */
+interface Guesses {
+  /** Followed to the end, however they fare at first. */
+  initial?: Record<string, number>;
+  /** Put into the first start. */
+  hint?: Record<string, number>;
+}
+
+export function search(problem: CircuitProblem, startCount: number, { initial = {}, hint = {} }: Guesses): Minimum {
   const starts = Array.from({ length: startCount }, (_, index) => startOf(problem, index + 1));
+  const firstWith = (guess: Record<string, number>): number[] =>
+    problem.circuit.parameters.map(({ name }, i) => guess[name] ?? starts[0]?.[i] ?? 1);
+  starts[0] = firstWith(hint);
   const advance = (from: Float64Array[], steps: number, tolerance: number) =>
     from.map((x) => minimize(problem, x, steps, tolerance)).sort((a, b) => a.cost - b.cost || 0);
   // Starts that have already met would crowd out slower ones.
@@ -29,10 +40,7 @@ export function search(problem: CircuitProblem, startCount: number, initial: Rec
   const first = advance(starts.map(problem.unknownsOf), 8, 1e-3);
   const second = advance(leaders(first, startCount / 3), 20, 1e-4);
   const finalists = leaders(second, startCount / 12);
-  if (Object.keys(initial).length > 0) {
-    const { parameters } = problem.circuit;
-    finalists.push(problem.unknownsOf(parameters.map(({ name }, i) => initial[name] ?? starts[0]?.[i] ?? 1)));
-  }
+  if (Object.keys(initial).length > 0) finalists.push(problem.unknownsOf(firstWith(initial)));
   return advance(finalists, 6 * startCount, 1e-6)[0] as Minimum;
 }
 

@@ -1,4 +1,4 @@
-import { sum } from "../../common/numbers.ts";
+import { roundTo, sum } from "../../common/numbers.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import { Coverage } from "./coverage.ts";
 import { Guard, type Held } from "./guard.ts";
@@ -26,14 +26,14 @@ export class Draft {
   }
 }
 
-export const lengthOf = (holds: Held[]): number => Number(sum(holds.map(({ duration_s }) => duration_s)).toFixed(3));
+export const lengthOf = (holds: Held[]): number => roundTo(sum(holds.map(({ duration_s }) => duration_s)), 1e3);
 
 /** A row for each change of current, and one for the end. */
 export function profileText(holds: Held[]): string {
   const rows = [`${LABEL.time_s},${LABEL.current_A}`];
   let time_s = 0;
   for (const [at, { current_A, duration_s }] of holds.entries()) {
-    if (current_A !== holds[at - 1]?.current_A) rows.push(`${Number(time_s.toFixed(3))},${current_A}`);
+    if (current_A !== holds[at - 1]?.current_A) rows.push(`${roundTo(time_s, 1e3)},${current_A}`);
     time_s += duration_s;
   }
   return `${rows.join("\n")}\n${lengthOf(holds)},0\n`;

@@ -1,4 +1,5 @@
 import { driveOf, netChargeOf } from "../../analysis/identify/drive.ts";
+import { roundTo } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import type { Profile } from "../../formats/profile.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
@@ -41,7 +42,7 @@ export function* replay(
     const missing_Ah = isCounted ? Math.abs((counter_Ah?.[at] ?? 0) - (counter_Ah?.[0] ?? 0) - net_Ah) : 0;
     if (missing_Ah > NOTICEABLE * cell.capacity_Ah) {
       warn(
-        `${path}: by ${Number(row.time_s.toFixed(3))} s its charge counter is ${formatQuantity(missing_Ah, "Ah")} from ` +
+        `${path}: by ${roundTo(row.time_s, 1e3)} s its charge counter is ${formatQuantity(missing_Ah, "Ah")} from ` +
           "the integral of its current, so the log leaves something out. --follow-counter puts that charge in.",
       );
       isCounted = false;

@@ -1,3 +1,4 @@
+import { roundTo } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { PINNED_V } from "../../runner/dfn.ts";
@@ -10,7 +11,7 @@ export type ProfileRow = Record<(typeof PROFILE_KEYS)[number], number>;
 export type SimulatedRow = Record<(typeof STEP_KEYS)[number], number>;
 
 /** Far finer than any model is true, and short to print. */
-export const rounded = (value: number): number => Math.round(value * 1e9) / 1e9 + 0;
+export const rounded = (value: number): number => roundTo(value, 1e9);
 
 /** Ends are found to well within this. */
 const SLACK = 1e-4;
@@ -41,13 +42,13 @@ export function limitWatch(
     if (!hasEnded && PINNED_V.includes(row.voltage_V) && model.end()) {
       hasEnded = true;
       warn(
-        `At ${Number(row.time_s.toFixed(3))} s the model of ${name} is at its end: ${model.end()}. ` +
+        `At ${roundTo(row.time_s, 1e3)} s the model of ${name} is at its end: ${model.end()}. ` +
           `It stands still and reads ${row.voltage_V} V until the current falls by half.`,
       );
     }
     for (const check of checks) {
       if (!check[0](row)) continue;
-      warn(`At ${Number(row.time_s.toFixed(3))} s ${check[1]}. The simulation goes on.`);
+      warn(`At ${roundTo(row.time_s, 1e3)} s ${check[1]}. The simulation goes on.`);
       checks = checks.filter((other) => other !== check);
     }
   };

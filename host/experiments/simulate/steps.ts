@@ -1,6 +1,7 @@
 // A protocol on the model alone.
 
 import { quoted } from "../../common/errors.ts";
+import { roundTo } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cell.ts";
 import { holdsOf } from "../../formats/profile.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
@@ -69,7 +70,7 @@ export function* simulateSteps(
   function sayCutShort({ where, text }: Step, { elapsed_s }: Stretch, cause: string): void {
     if (warned.has(where + text)) return;
     warned.add(where + text);
-    warn(`${where}: ${quoted(text, 120)} ended after ${Number(elapsed_s.toFixed(3))} s: ${cause}.`);
+    warn(`${where}: ${quoted(text, 120)} ended after ${roundTo(elapsed_s, 1e3)} s: ${cause}.`);
   }
 
   function close(step: Step, stretch: Stretch): void {

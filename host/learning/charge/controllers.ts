@@ -1,6 +1,7 @@
 // The chargers that a policy is compared with. Each sees the same readings as the policy.
 
 import { clamp } from "../../common/numbers.ts";
+import { resistanceAfter } from "../../formats/cell.ts";
 import { evaluatePolicy, type PolicyOf } from "../../formats/policy.ts";
 import { actionPeriod_s, type ChargeProblem, type ChargeReading } from "./problem.ts";
 
@@ -33,8 +34,7 @@ export function policyCharger(policy: PolicyOf<"charge">): Charger {
  */
 export function limitRider(problem: ChargeProblem, gains?: RiderGains): Charger {
   const { max_charge_A, max_V, max_degC } = problem.limits;
-  const { r0_ohm, rc } = problem.cell;
-  const resistance_ohm = rc.reduce((sum, { r_ohm }) => sum + r_ohm, Math.max(r0_ohm, 1e-6));
+  const resistance_ohm = Math.max(resistanceAfter(problem.cell), 1e-6);
   const period_s = actionPeriod_s(problem) / ACTIONS_A_PERIOD;
   let set_A: number | undefined;
   return {

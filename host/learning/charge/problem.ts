@@ -1,7 +1,7 @@
 // Park, Moura and Lee's problem: charge to a target in the least time, within three limits.
 import { isDeepStrictEqual } from "node:util";
 import { InputError, quoted } from "../../common/errors.ts";
-import { clamp } from "../../common/numbers.ts";
+import { clamp, roundTo } from "../../common/numbers.ts";
 import { type Cell, ocvAt } from "../../formats/cell.ts";
 import { type ChargeLimits, ceilingsOf, chargeLimits } from "../../formats/charge-limits.ts";
 import type { LinearRig } from "../../formats/linear-rig.ts";
@@ -83,7 +83,7 @@ export function chargePolicy(problem: ChargeProblem, layers: Layer[]): PolicyOf<
   const { cell, limits, ceilings, target_soc } = problem;
   const { max_charge_A, max_V, max_degC } = limits;
   const [coldest_degC, warmest_degC] = ambientRange(problem);
-  const tidy = (value: number): number => Number(value.toFixed(6));
+  const tidy = (value: number): number => roundTo(value, 1e6);
   return {
     format: 1,
     kind: "charge",

@@ -56,7 +56,7 @@ test("three parameters that were moved by 30 % are recovered from noisy data, in
   writeFileSync(join(cwd, "log.csv"), csvOf(logOf(moved, 0.95, pulses(6), { noise_V: 0.001 })));
   const options = ["--model", "dfn", "--cell", "nca-18650", "--fit", names.join(), "--out", "mine.json", "--json"];
   const { json, stderr } = await cellrigHere(["identify", "log.csv", ...options], { cwd });
-  expect(stderr).toBe("");
+  expect(stderr.split("\n").filter((line) => line !== "" && !line.endsWith("fitting"))).toEqual([]);
   for (const [index, name] of names.entries()) {
     const { value, low, high } = json.parameters.find((estimate: Estimate) => estimate.name === name);
     expect(Math.abs(value / (truths[index] ?? 0) - 1), name).toBeLessThan(0.03);
