@@ -59,5 +59,3 @@ export function cyclerParameters(session: Session<LinearRig>, corrections: Corre
     voltage_gain_q12: Math.max((VOLTAGE_LOOP_GAIN / cell_ohm) * 2 ** 12, 1),
   };
 }
-
-export { resistanceAfter };
