@@ -137,3 +137,14 @@ describe.each(Object.entries(WAYS))("%s", (_, install) => {
     expect(listing()).toEqual(asInstalled);
   });
 });
+
+test(
+  "npm link builds a fresh clone, and the command then runs from it",
+  async () => {
+    const [clone, prefix] = [await freshClone(), scratch()];
+    await promisify(exec)("npm link", { cwd: clone, env: { ...userEnv, npm_config_prefix: prefix } });
+    const { stdout } = await shell(`"${join(prefix, "bin/cellrig")}" --help`, scratch());
+    expect(stdout).toContain(join(clone, "README.md"));
+  },
+  INSTALL_LIMIT_MS,
+);
