@@ -2,7 +2,8 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { type CycleRequest, runCycle } from "../host/experiments/cycle/cycle.ts";
+import { runCycle } from "../host/experiments/cycle/cycle.ts";
+import { type CycleRequest } from "../host/experiments/cycle/request.ts";
 import type { SetPointSource } from "../host/experiments/cycle/set-points.ts";
 import { readProtocol } from "../host/formats/protocol.ts";
 import { loadRig } from "../host/formats/rigs.ts";

@@ -1,4 +1,4 @@
-import { cellFromSpectrum } from "../analysis/spectrum-cell.ts";
+import { cellFromSpectrum } from "../analysis/cell/from-spectrum.ts";
 import { InputError } from "../common/errors.ts";
 import { type Cell, readCell } from "../formats/cell.ts";
 import { readBpx } from "../formats/dfn/bpx.ts";

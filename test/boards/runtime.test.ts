@@ -7,7 +7,7 @@ import { kernelFrom } from "../../host/toolchain/kernel.ts";
 import { picoImage } from "../../host/toolchain/pico.ts";
 import { pruKernel } from "../../host/toolchain/pru.ts";
 import { pruSimulator } from "../../host/toolchain/pru-simulator.ts";
-import { portOf } from "../desktop-port.ts";
+import { portOf } from "./desktop-port.ts";
 import { hasProgram } from "../rigs.ts";
 import { watKernel } from "../wat-kernel.ts";
 import { BareKernel } from "./bare-kernel.ts";

@@ -4,7 +4,7 @@ import { INPUTS_AT, OUTPUTS_AT, PARAMETERS_AT, REQUEST_AT } from "../../assembly
 import { encodeParameters, type Values } from "../../host/experiments/kernel-values.ts";
 import { DesktopKernel } from "../../host/runner/desktop-kernel.ts";
 import type { Kernel } from "../../host/toolchain/kernel.ts";
-import { portOf } from "../desktop-port.ts";
+import { portOf } from "./desktop-port.ts";
 import type { WatchedBoard } from "./watched-board.ts";
 
 /**

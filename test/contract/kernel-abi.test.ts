@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import * as abi from "../../assembly/sdk/abi.ts";
 import { DesktopKernel } from "../../host/runner/desktop-kernel.ts";
 import { kernelFrom } from "../../host/toolchain/kernel.ts";
-import { portOf } from "../desktop-port.ts";
+import { portOf } from "../boards/desktop-port.ts";
 import { refusalOf } from "../files.ts";
 import { assembleText, watKernel, withManifest } from "../wat-kernel.ts";
 import { exercise, FROZEN_OUTPUTS, frozen, instanceOf, numbersOf } from "./frozen.ts";

@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { evaluateFit, parseCircuit } from "../../host/analysis/analyze.ts";
+import { evaluateFit, parseCircuit } from "../../host/analysis/spectrum/analyze.ts";
 import { ELEMENTS } from "../../host/analysis/spectrum/elements.ts";
 import { fitCircuit } from "../../host/analysis/spectrum/fit.ts";
 import { median } from "../../host/common/numbers.ts";

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { chargeOfRun, EXTRA_SOC, greedyPolicy } from "../../host/cli/actions/train/charge-rig.ts";
 import { sum } from "../../host/common/numbers.ts";
-import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
+import type { CycleOutcome } from "../../host/experiments/cycle/request.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
 import { loadPolicy, policyText } from "../../host/formats/policy.ts";
 import { loadRig } from "../../host/formats/rigs.ts";

@@ -3,7 +3,7 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { rms } from "../../host/common/numbers.ts";
-import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
+import type { CycleOutcome } from "../../host/experiments/cycle/request.ts";
 import type { LinearCalibrationOutcome } from "../../host/experiments/linear/calibrate.ts";
 import { FRAME_S } from "../../host/experiments/linear/scales.ts";
 import { type Column, LABEL } from "../../host/formats/bdf.ts";

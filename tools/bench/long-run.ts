@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Record } from "../../assembly/firmware/protocol.ts";
 import { median } from "../../host/common/numbers.ts";
-import type { CycleOutcome } from "../../host/experiments/cycle/cycle.ts";
+import type { CycleOutcome } from "../../host/experiments/cycle/request.ts";
 import { packWords } from "../../host/link/framing.ts";
 import { RecordDecoder } from "../../host/link/records.ts";
 import { forEachLine } from "../../host/runs/lines.ts";

@@ -1,4 +1,6 @@
-import { type CycleOutcome, type CycleRequest, runCycle } from "../../experiments/cycle/cycle.ts";
+import { runCycle } from "../../experiments/cycle/cycle.ts";
+import { type CycleRequest } from "../../experiments/cycle/request.ts";
+import { type CycleOutcome } from "../../experiments/cycle/request.ts";
 import type { StepResult } from "../../experiments/cycle/step-result.ts";
 import { formatDuration } from "../../formats/quantity.ts";
 import { governorSentence } from "../../runs/policy-log.ts";

@@ -4,7 +4,7 @@ import { InputError } from "../../common/errors.ts";
 import type { BenchOptions } from "../../experiments/bench.ts";
 import { functionSource } from "../../experiments/controllers/function.ts";
 import { openController } from "../../experiments/controllers/open-controller.ts";
-import type { CycleRequest } from "../../experiments/cycle/cycle.ts";
+import type { CycleRequest } from "../../experiments/cycle/request.ts";
 import type { Controller } from "../../experiments/cycle/set-points.ts";
 import { readProtocol } from "../../formats/protocol.ts";
 import { parseQuantity } from "../../formats/quantity.ts";

@@ -1,7 +1,7 @@
 // A cell file as the balance kernel takes it: an OCV table, a resistance and one RC pair.
 
 import { MAX_KNOTS } from "../../../assembly/balance/layout.ts";
-import { thinCurve } from "../../analysis/thin-curve.ts";
+import { thinCurve } from "../../numerics/thin-curve.ts";
 import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";
 import type { Cell } from "../../formats/cell.ts";

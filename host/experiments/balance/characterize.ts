@@ -1,8 +1,8 @@
 // Measures one cell on the first branch: a load step for its resistance, then a discharge for its OCV table.
 
 import { BranchState } from "../../../assembly/balance/layout.ts";
-import { type DischargeRow, dischargeCurve } from "../../analysis/discharge-curve.ts";
-import { fitLoadStep, type StepFit } from "../../analysis/load-step.ts";
+import { type DischargeRow, dischargeCurve } from "../../analysis/cell/discharge-curve.ts";
+import { fitLoadStep, type StepFit } from "../../analysis/cell/load-step.ts";
 import { InputError } from "../../common/errors.ts";
 import { sum } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/buck-rig.ts";

@@ -1,7 +1,7 @@
 // Measures the reference resistor by the same route as a cell, and fits how the channels differ.
 
 import { Complex } from "complex.js";
-import { fitChannelMatch } from "../../analysis/channel-match.ts";
+import { fitChannelMatch } from "../../analysis/sweep/channel-match.ts";
 import { InputError } from "../../common/errors.ts";
 import { sum } from "../../common/numbers.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";

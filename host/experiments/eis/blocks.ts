@@ -1,5 +1,5 @@
 // From two snapshots of a sweep kernel's running sums (assembly/sdk/sweep.ts) to what happened between them.
-import type { LockInBlock } from "../../analysis/lock-in.ts";
+import type { LockInBlock } from "../../analysis/sweep/lock-in.ts";
 import { InputError } from "../../common/errors.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { hasField, type TelemetryValues } from "../kernel-values.ts";

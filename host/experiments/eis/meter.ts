@@ -1,9 +1,9 @@
 // Measures one frequency after another on an energised rig.
 
 import { Complex } from "complex.js";
-import { shapeAt } from "../../analysis/channel-match.ts";
-import { estimateFromBlocks } from "../../analysis/lock-in.ts";
-import { sineGain } from "../../analysis/wide-codes.ts";
+import { shapeAt } from "../../analysis/sweep/channel-match.ts";
+import { estimateFromBlocks } from "../../analysis/sweep/lock-in.ts";
+import { sineGain } from "../../analysis/sweep/wide-codes.ts";
 import { sum } from "../../common/numbers.ts";
 import type { BoostRig } from "../../formats/boost-rig.ts";
 import type { Calibration } from "../../formats/calibration.ts";

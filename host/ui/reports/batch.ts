@@ -1,6 +1,6 @@
 // The report of `cellrig analyze`. Every spectrum has a row, but only so many have plots, so that any batch opens.
 
-import { type Batch, type Entry, nameOf, warningsOf } from "../../analysis/batch.ts";
+import { type Batch, type Entry, nameOf, warningsOf } from "../../analysis/spectrum/batch.ts";
 import { type Canvas, figure, keyed, legend } from "../page/figure.ts";
 import { type Content, html } from "../page/html.ts";
 import { originOfAll } from "../page/origin.ts";

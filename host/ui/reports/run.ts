@@ -1,7 +1,7 @@
 // The report of a run folder.
 
 import { join } from "node:path";
-import { analyzeSpectrum } from "../../analysis/analyze.ts";
+import { analyzeSpectrum } from "../../analysis/spectrum/analyze.ts";
 import { replaceFile } from "../../common/replace-file.ts";
 import { StorageError } from "../../runs/append-file.ts";
 import { REPORT_FILE } from "../../runs/layout.ts";

@@ -1,8 +1,8 @@
 // One spectrum's verdict, fit and DRT, as both a batch's report and a sweep's show them.
 
-import { evaluateFit, type SpectrumAnalysis } from "../../analysis/analyze.ts";
-import { verdictOf, warningsOf } from "../../analysis/batch.ts";
-import { type Resistances, resistancesOf } from "../../analysis/health.ts";
+import { evaluateFit, type SpectrumAnalysis } from "../../analysis/spectrum/analyze.ts";
+import { verdictOf, warningsOf } from "../../analysis/spectrum/batch.ts";
+import { type Resistances, resistancesOf } from "../../analysis/spectrum/health.ts";
 import { extent, largestMagnitude } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { SpectrumPoint } from "../../formats/spectrum.ts";

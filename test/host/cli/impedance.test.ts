@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratch } from "../../cli.ts";
 import { cellrigHere } from "../../in-process.ts";
-import { evenTimes, impedanceAt, record, sine } from "../analysis/synthetic-waveform.ts";
+import { evenTimes, impedanceAt, record, sine } from "../analysis/waveform/synthetic-waveform.ts";
 
 /** Two cells in series, the second with twice the impedance. */
 function waveformFile(sign = 1): string {

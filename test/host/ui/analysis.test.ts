@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { parseHTML } from "linkedom";
 import { expect, test } from "vitest";
-import { analyzeSpectrum } from "../../../host/analysis/analyze.ts";
-import { healthAgainst, resistancesOf } from "../../../host/analysis/health.ts";
+import { analyzeSpectrum } from "../../../host/analysis/spectrum/analyze.ts";
+import { healthAgainst, resistancesOf } from "../../../host/analysis/spectrum/health.ts";
 import { batchReport } from "../../../host/ui/reports/batch.ts";
 import { writeReport } from "../../../host/ui/reports/run.ts";
 import { scratch } from "../../cli.ts";

@@ -1,4 +1,4 @@
-import { type Batch, type Entry, verdictOf, warningsOf } from "../../../analysis/batch.ts";
+import { type Batch, type Entry, verdictOf, warningsOf } from "../../../analysis/spectrum/batch.ts";
 import { type CsvValue, headerLine, rowLine } from "../../../runs/csv-line.ts";
 
 type Column = [label: string, value: (entry: Entry) => CsvValue | null];

@@ -1,5 +1,5 @@
 // --circuit, and the values and bounds of its parameters.
-import { type AnalysisOptions, checkConstraints, parseCircuit } from "../../../analysis/analyze.ts";
+import { type AnalysisOptions, checkConstraints, parseCircuit } from "../../../analysis/spectrum/analyze.ts";
 import { InputError, quoted } from "../../../common/errors.ts";
 import { doubtfulMark, parseNumeral } from "../../../formats/numeral.ts";
 import { parseQuantity } from "../../../formats/quantity.ts";

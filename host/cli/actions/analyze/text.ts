@@ -1,4 +1,4 @@
-import { type Entry, nameOf, verdictOf } from "../../../analysis/batch.ts";
+import { type Entry, nameOf, verdictOf } from "../../../analysis/spectrum/batch.ts";
 import { quoted } from "../../../common/errors.ts";
 import { formatQuantity } from "../../../formats/quantity.ts";
 import type { FileSweep } from "../../../formats/spectrum.ts";

@@ -1,7 +1,8 @@
 // One channel of a running lab. Whatever goes wrong in it becomes its result, and goes no further.
 
 import { BoardError, InputError, Interrupted, messageOf } from "../../../common/errors.ts";
-import { type CycleOutcome, runCycle } from "../../../experiments/cycle/cycle.ts";
+import { runCycle } from "../../../experiments/cycle/cycle.ts";
+import { type CycleOutcome } from "../../../experiments/cycle/request.ts";
 import type { CycleHooks } from "../../../experiments/cycle/request.ts";
 import { prepareResume, type Resumption } from "../../../experiments/cycle/resume.ts";
 import { mostCurrent } from "../../../experiments/lab/most-current.ts";

@@ -2,7 +2,8 @@
 import { join, resolve, sep } from "node:path";
 import { InputError, quoted } from "../../../common/errors.ts";
 import type { BenchOptions } from "../../../experiments/bench.ts";
-import { type CycleRequest, checkRequest } from "../../../experiments/cycle/cycle.ts";
+import { checkRequest } from "../../../experiments/cycle/request.ts";
+import { type CycleRequest } from "../../../experiments/cycle/request.ts";
 import { forecast } from "../../../experiments/cycle/forecast.ts";
 import { mostCurrent } from "../../../experiments/lab/most-current.ts";
 import type { Supply } from "../../../experiments/lab/supply.ts";

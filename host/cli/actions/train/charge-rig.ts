@@ -3,7 +3,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type CycleOutcome, runCycle } from "../../../experiments/cycle/cycle.ts";
+import { runCycle } from "../../../experiments/cycle/cycle.ts";
+import { type CycleOutcome } from "../../../experiments/cycle/request.ts";
 import { type PolicyOf, policyText } from "../../../formats/policy.ts";
 import type { Charge } from "../../../learning/charge/comparison.ts";
 import { type ChargeProblem, EMPTY_SOC, longestTrial_s } from "../../../learning/charge/problem.ts";

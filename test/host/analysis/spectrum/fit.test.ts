@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { analyzeSpectrum, parseCircuit } from "../../../../host/analysis/analyze.ts";
+import { analyzeSpectrum, parseCircuit } from "../../../../host/analysis/spectrum/analyze.ts";
 import { chooseCircuit, fitCircuit } from "../../../../host/analysis/spectrum/fit.ts";
 import { readSpectra } from "../../../../host/formats/spectrum-file.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";

@@ -1,4 +1,4 @@
-import { evaluateFit, parseCircuit } from "../../../../host/analysis/analyze.ts";
+import { evaluateFit, parseCircuit } from "../../../../host/analysis/spectrum/analyze.ts";
 import type { SpectrumPoint } from "../../../../host/formats/spectrum.ts";
 
 export const BATTERY = "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1";

@@ -5,7 +5,7 @@ import { InputError } from "../../../../host/common/errors.ts";
 import type { MeasuredPoint } from "../../../../host/formats/spectrum.ts";
 import type { Waveform } from "../../../../host/formats/waveform-file.ts";
 import { random } from "../random.ts";
-import { evenTimes, impedanceAt, record, sine, square, steppedSweep } from "../synthetic-waveform.ts";
+import { evenTimes, impedanceAt, record, sine, square, steppedSweep } from "./synthetic-waveform.ts";
 
 type Current = (t: number) => number;
 const sum =

@@ -1,6 +1,6 @@
 import { Complex } from "complex.js";
-import type { Waveform } from "../../../host/formats/waveform-file.ts";
-import { random } from "./random.ts";
+import type { Waveform } from "../../../../host/formats/waveform-file.ts";
+import { random } from "../random.ts";
 
 const R0_OHM = 0.035;
 const RC = [

@@ -1,13 +1,13 @@
-import type { SpectrumPoint } from "../formats/spectrum.ts";
-import type { Circuit } from "./spectrum/circuit.ts";
-import { type Drt, findDrt } from "./spectrum/drt.ts";
-import { type CircuitFit, chooseCircuit, fitCircuit } from "./spectrum/fit.ts";
-import { type KramersKronig, testKramersKronig } from "./spectrum/kramers-kronig.ts";
-import { type Constraints, checkConstraints } from "./spectrum/problem.ts";
+import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { Circuit } from "./circuit.ts";
+import { type Drt, findDrt } from "./drt.ts";
+import { type CircuitFit, chooseCircuit, fitCircuit } from "./fit.ts";
+import { type KramersKronig, testKramersKronig } from "./kramers-kronig.ts";
+import { type Constraints, checkConstraints } from "./problem.ts";
 
-export { type Circuit, parseCircuit } from "./spectrum/circuit.ts";
-export { evaluateFit } from "./spectrum/fit.ts";
-export { checkConstraints } from "./spectrum/problem.ts";
+export { type Circuit, parseCircuit } from "./circuit.ts";
+export { evaluateFit } from "./fit.ts";
+export { checkConstraints } from "./problem.ts";
 
 export interface AnalysisOptions extends Constraints {
   /** Without one, the best of the usual battery circuits is chosen. */

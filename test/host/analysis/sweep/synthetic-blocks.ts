@@ -1,6 +1,6 @@
 import { Complex } from "complex.js";
-import type { LockInBlock } from "../../../host/analysis/lock-in.ts";
-import type { Random } from "./random.ts";
+import type { LockInBlock } from "../../../../host/analysis/sweep/lock-in.ts";
+import type { Random } from "../random.ts";
 
 export const FRAME_S = 15e-6;
 

@@ -4,7 +4,7 @@
 // response −a·h + a²h²/2 − …, and a delay adds a term in jx. So the log of the ratio of two channels is
 // linear in four real numbers: a gain, and the "shape" (h, h², jx).
 import { Complex } from "complex.js";
-import { leastSquares } from "../numerics/least-squares.ts";
+import { leastSquares } from "../../numerics/least-squares.ts";
 
 export interface ChannelMatch {
   gain: number;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { estimateFromBlocks, type LockInBlock } from "../../../host/analysis/lock-in.ts";
-import { type Random, random } from "./random.ts";
+import { estimateFromBlocks, type LockInBlock } from "../../../../host/analysis/sweep/lock-in.ts";
+import { type Random, random } from "../random.ts";
 import { type Channel, channel, FRAME_S, makeBlocks } from "./synthetic-blocks.ts";
 
 /** All in ADC steps: 50 mA is 40 of them, and its answer from a 20 mΩ cell is 0.9. */

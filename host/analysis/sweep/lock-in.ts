@@ -1,7 +1,7 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
 /** From the sums that a board's lock-in sends to a tone estimate. The reference's own sums have closed forms. */
-import { fitTone, type ToneEstimate } from "./tone/fit.ts";
-import { COSINE, FIRST_SIGNAL, ONE, SINE, type ToneWindow, U, U_SQUARED } from "./tone/rows.ts";
+import { fitTone, type ToneEstimate } from "../tone/fit.ts";
+import { COSINE, FIRST_SIGNAL, ONE, SINE, type ToneWindow, U, U_SQUARED } from "../tone/rows.ts";
 
 /** Sums over `frames` consecutive samples x[n], with θ[n] = 2π(phase_turns + n·frequency_Hz·frame_s). */
 export interface LockInBlock {

@@ -1,8 +1,8 @@
 // A cell's resistance, and its slow polarisation, from how its voltage recovers when a load is taken off.
-import { mean, sum } from "../common/numbers.ts";
-import { geometricSeries } from "../numerics/interpolate.ts";
-import { leastBy } from "../numerics/least.ts";
-import { leastSquares } from "../numerics/least-squares.ts";
+import { mean, sum } from "../../common/numbers.ts";
+import { geometricSeries } from "../../numerics/interpolate.ts";
+import { leastBy } from "../../numerics/least.ts";
+import { leastSquares } from "../../numerics/least-squares.ts";
 
 export interface LoadStep {
   /** Drawn for `loaded_s`, at the end of which the cell stood at `loaded_V`. */

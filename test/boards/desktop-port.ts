@@ -1,4 +1,4 @@
-import type { DesktopKernel } from "../host/runner/desktop-kernel.ts";
+import type { DesktopKernel } from "../../host/runner/desktop-kernel.ts";
 
 /** Reaches a guarded kernel as the desktop's firmware does. */
 export function portOf({ memory, guarded }: DesktopKernel) {

@@ -1,6 +1,6 @@
 import { parse } from "node:path";
-import { InputError } from "../common/errors.ts";
-import { extent, median } from "../common/numbers.ts";
+import { InputError } from "../../common/errors.ts";
+import { extent, median } from "../../common/numbers.ts";
 import {
   type Cell,
   defaultLimits,
@@ -9,12 +9,12 @@ import {
   MOST_PAIRS,
   ocvAt,
   resistanceAfter,
-} from "../formats/cell.ts";
-import { formatQuantity } from "../formats/quantity.ts";
-import type { SpectrumPoint } from "../formats/spectrum.ts";
-import { looksNegated, NEGATED_ADVICE } from "../formats/spectrum-file.ts";
-import { geometricSeries } from "../numerics/interpolate.ts";
-import { fitLadder, type Ladder, thinLadder } from "./cell/ladder-fit.ts";
+} from "../../formats/cell.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { looksNegated, NEGATED_ADVICE } from "../../formats/spectrum-file.ts";
+import { geometricSeries } from "../../numerics/interpolate.ts";
+import { fitLadder, type Ladder, thinLadder } from "./ladder-fit.ts";
 
 const CAPACITY_AH = 3;
 const OCV_STEPS = 100;

@@ -1,10 +1,10 @@
 // Resistances read off the Nyquist curve, not from a circuit: across SOC and temperature a fitted arc may be charge
 // transfer in one spectrum and diffusion in the next, while the curve's landmarks move with the processes.
 
-import { clamp, median } from "../common/numbers.ts";
-import { formatQuantity } from "../formats/quantity.ts";
-import type { SpectrumPoint } from "../formats/spectrum.ts";
-import { vertexOf } from "../numerics/interpolate.ts";
+import { clamp, median } from "../../common/numbers.ts";
+import { formatQuantity } from "../../formats/quantity.ts";
+import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import { vertexOf } from "../../numerics/interpolate.ts";
 
 export interface Resistances {
   /** Re Z where the curve crosses the real axis, and the frequency there. */
