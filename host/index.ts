@@ -7,7 +7,7 @@ import { runCycle } from "./experiments/cycle/cycle.ts";
 import type { Controller } from "./experiments/cycle/set-points.ts";
 import type { StepResult } from "./experiments/cycle/step-result.ts";
 import type { PolicyResult } from "./experiments/policy/result.ts";
-import { validate } from "./formats/document.ts";
+import { validate } from "./formats/documents/document.ts";
 import type { RunResult } from "./runs/result.ts";
 
 export { BoardError, InputError } from "./common/errors.ts";

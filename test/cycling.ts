@@ -3,10 +3,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCycle } from "../host/experiments/cycle/cycle.ts";
-import { type CycleRequest } from "../host/experiments/cycle/request.ts";
+import type { CycleRequest } from "../host/experiments/cycle/request.ts";
 import type { SetPointSource } from "../host/experiments/cycle/set-points.ts";
-import { readProtocol } from "../host/formats/protocol.ts";
-import { loadRig } from "../host/formats/rigs.ts";
+import { readProtocol } from "../host/formats/protocols/protocol.ts";
+import { loadRig } from "../host/formats/rigs/rigs.ts";
 import { loadKernel } from "../host/toolchain/kernel.ts";
 import { fullCell, newRun, tableRows } from "./rigs.ts";
 import { simOptions } from "./sim-options.ts";

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Column } from "../host/formats/bdf.ts";
 import { cellTableFile, EVENTS_FILE, type RunEvent } from "../host/runs/layout.ts";
-import { readColumns } from "../host/runs/read-columns.ts";
+import { readColumns } from "../host/runs/tables/read-columns.ts";
 
 export function columnsOf(folder: string, kind: "bdf" | "truth", ...columns: [Column, ...Column[]]): number[][] {
   return readColumns(join(folder, cellTableFile(1, kind)), ...columns);

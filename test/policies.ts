@@ -7,13 +7,13 @@ import { runCycle } from "../host/experiments/cycle/cycle.ts";
 import { loadCell } from "../host/experiments/load-cell.ts";
 import { Actor, type Observed } from "../host/experiments/policy/actor.ts";
 import type { Column } from "../host/formats/bdf.ts";
-import { type Cell, defaultThermal } from "../host/formats/cell.ts";
-import type { Activation, Layer } from "../host/formats/network.ts";
-import { CHARGE_OBSERVATIONS, type ChargePolicy } from "../host/formats/policy.ts";
-import { loadRig } from "../host/formats/rigs.ts";
+import { type Cell, defaultThermal } from "../host/formats/cells/cell.ts";
+import type { Activation, Layer } from "../host/formats/policies/network.ts";
+import { CHARGE_OBSERVATIONS, type ChargePolicy } from "../host/formats/policies/policy.ts";
+import { loadRig } from "../host/formats/rigs/rigs.ts";
 import { variedCell } from "../host/learning/charge/varied-cell.ts";
 import { Random } from "../host/learning/random.ts";
-import { readColumns } from "../host/runs/read-columns.ts";
+import { readColumns } from "../host/runs/tables/read-columns.ts";
 import { loadKernel } from "../host/toolchain/kernel.ts";
 import { simOptions } from "./sim-options.ts";
 

@@ -1,9 +1,9 @@
 // A board with its rig and cells: what every experiment is given. Only this file knows which board it is.
 
 import { Command, Fault } from "../../assembly/firmware/protocol.ts";
-import type { Cell } from "../formats/cell.ts";
+import type { Cell } from "../formats/cells/cell.ts";
 import { formatDuration } from "../formats/quantity.ts";
-import type { Rig } from "../formats/rigs.ts";
+import type { Rig } from "../formats/rigs/rigs.ts";
 import { BEAGLEBONE } from "../link/beaglebone/system.ts";
 import { Board, type LinkLost } from "../link/board.ts";
 import { openBoard } from "../link/find-board.ts";
@@ -13,7 +13,7 @@ import { isSimulatedBoard } from "../runner/simulated-boards.ts";
 import { isSimulatedId } from "../runner/simulated-id.ts";
 import type { SimulationSpec } from "../runner/simulation.ts";
 import { Simulator } from "../runner/simulator.ts";
-import type { Lock } from "../runs/lock.ts";
+import type { Lock } from "../runs/locks/lock.ts";
 import { firmwareFor } from "../toolchain/image.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
 import { openBeagleBone } from "./beaglebone/open.ts";

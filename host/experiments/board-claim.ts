@@ -6,8 +6,8 @@ import type { Board } from "../link/board.ts";
 import type { Identity } from "../link/identity.ts";
 import { deviceOf } from "../link/ports.ts";
 import { isSimulatedId } from "../runner/simulated-id.ts";
-import { bestEffort } from "../runs/append-file.ts";
-import { describeHolder, type Holder, Lock } from "../runs/lock.ts";
+import { bestEffort } from "../runs/files/append-file.ts";
+import { describeHolder, type Holder, Lock } from "../runs/locks/lock.ts";
 
 /** The same for every user and every CELLRIG_HOME. The temporary folder is each user's own on Windows and macOS. */
 export const claimsFolder = (platform = process.platform): string =>

@@ -5,7 +5,7 @@ import { InputError, messageOf } from "../common/errors.ts";
 import { homePath } from "../common/home.ts";
 import { replaceFile } from "../common/replace-file.ts";
 import { sha256 } from "../common/sha256.ts";
-import { readJson } from "../formats/document.ts";
+import { readJson } from "../formats/documents/document.ts";
 import type { Bench } from "./bench.ts";
 
 /** What every calibration file says of itself. */

@@ -1,7 +1,7 @@
 // An ADC channel as the host knows it: how codes map to values, and the limits that the board must keep.
 import { clamp, extent, type Range } from "../common/numbers.ts";
-import type { Sensor } from "../formats/boost-rig.ts";
 import { formatQuantity } from "../formats/quantity.ts";
+import type { Sensor } from "../formats/rigs/boost-rig.ts";
 
 export interface Limit {
   value: number;

@@ -5,7 +5,7 @@ import { dirname } from "node:path";
 import * as z from "zod";
 import { BoardError, messageOf } from "../common/errors.ts";
 import { homePath } from "../common/home.ts";
-import { formatNumber, readJson } from "../formats/document.ts";
+import { formatNumber, readJson } from "../formats/documents/document.ts";
 import type { NamedFault } from "./faults.ts";
 
 const remembered = z.object({ format: formatNumber, name: z.string(), message: z.string() });

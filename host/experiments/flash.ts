@@ -7,7 +7,7 @@ import { isFolder } from "../common/file-status.ts";
 import { Board } from "../link/board.ts";
 import { checkDrive, copyToDrive } from "../link/bootsel.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";
-import type { Lock } from "../runs/lock.ts";
+import type { Lock } from "../runs/locks/lock.ts";
 import { loadKernel } from "../toolchain/kernel.ts";
 import { readUf2 } from "../toolchain/uf2-file.ts";
 import { claimBoard } from "./board-claim.ts";

@@ -1,11 +1,11 @@
 import { cellFromSpectrum } from "../analysis/cell/from-spectrum.ts";
 import { InputError } from "../common/errors.ts";
-import { type Cell, readCell } from "../formats/cell.ts";
-import { readBpx } from "../formats/dfn/bpx.ts";
-import { readDfnCell } from "../formats/dfn/cell-file.ts";
-import { findFile } from "../formats/document.ts";
+import { type Cell, readCell } from "../formats/cells/cell.ts";
+import { readBpx } from "../formats/cells/dfn/bpx.ts";
+import { readDfnCell } from "../formats/cells/dfn/cell-file.ts";
+import { findFile } from "../formats/documents/document.ts";
 import { isPalmSensSession } from "../formats/spectra/palmsens-session.ts";
-import { readSpectra } from "../formats/spectrum-file.ts";
+import { readSpectra } from "../formats/spectra/spectrum-file.ts";
 import { readText } from "../formats/text.ts";
 
 /** The cell that `--cell` names: a built-in one, a cell file, a BPX file, or one that has a measured spectrum at `soc`. */

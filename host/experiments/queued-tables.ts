@@ -1,6 +1,7 @@
 // A run's tables. Rows that came in one exchange with the board go out in one write.
-import type { CsvValue } from "../runs/csv-line.ts";
+
 import type { RunFolder } from "../runs/run-folder.ts";
+import type { CsvValue } from "../runs/tables/csv-line.ts";
 
 const MOST_WAITING_ROWS = 1000;
 

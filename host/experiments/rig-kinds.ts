@@ -1,8 +1,8 @@
 // What the commands that work on any rig need to know of each kind.
 
 import { MAX_BRANCHES } from "../../assembly/balance/layout.ts";
-import { MAX_SERIES_CELLS } from "../formats/boost-rig.ts";
-import type { Rig, RigKind, RigOf } from "../formats/rigs.ts";
+import { MAX_SERIES_CELLS } from "../formats/rigs/boost-rig.ts";
+import type { Rig, RigKind, RigOf } from "../formats/rigs/rigs.ts";
 import type { Bench } from "./bench.ts";
 import { readyBoost } from "./boost/ready.ts";
 import { readyBuck } from "./buck/ready.ts";

@@ -1,9 +1,9 @@
 // One arming of a board, from set-up to stop, in physical units and seconds of test time.
 import { CAPTURE_CODES, Command, Fault, Mode, Refusal, type Wiring } from "../../assembly/firmware/protocol.ts";
 import { BoardError, Interrupted } from "../common/errors.ts";
-import type { Rig } from "../formats/rigs.ts";
+import type { Rig } from "../formats/rigs/rigs.ts";
 import type { BoardRecord, Row, Status } from "../link/records.ts";
-import type { RunResult } from "../runs/run-folder.ts";
+import type { RunResult } from "../runs/result.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
 import type { Bench } from "./bench.ts";
 import { type Channel, limitWords, toValue } from "./channel.ts";

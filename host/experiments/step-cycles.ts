@@ -1,7 +1,7 @@
 // Times a kernel's step on a simulated microcontroller, in a closed loop with a simulated rig.
-import type { BoostRig } from "../formats/boost-rig.ts";
-import type { LinearRig } from "../formats/linear-rig.ts";
-import type { RunResult } from "../runs/run-folder.ts";
+import type { BoostRig } from "../formats/rigs/boost-rig.ts";
+import type { LinearRig } from "../formats/rigs/linear-rig.ts";
+import type { RunResult } from "../runs/result.ts";
 import { Bench, type BenchOptions } from "./bench.ts";
 import { isSweepKernel } from "./eis/blocks.ts";
 import { CurrentLoop, SOFT_START_S } from "./eis/loop.ts";

@@ -4,12 +4,12 @@ import { InputError } from "../common/errors.ts";
 import { looksLikeLog } from "./cycler/columns.ts";
 import { openLogTable } from "./cycler/log.ts";
 import { vendorOf } from "./cycler/vendors.ts";
-import { matchHeadings } from "./headings.ts";
 import { parseNumeral } from "./numeral.ts";
 import { EXAMPLE, FREQUENCY, WANTED } from "./spectra/columns.ts";
 import { OTHER_STEP } from "./spectra/measured-rows.ts";
 import { hasSpectrumMark } from "./spectra/recognise.ts";
-import { hasColumn, type Table } from "./table.ts";
+import { matchHeadings } from "./tables/headings.ts";
+import { hasColumn, type Table } from "./tables/table.ts";
 import { openText } from "./text.ts";
 
 export type FileKind = "spectrum" | "log";
@@ -34,7 +34,7 @@ export function notASpectrum(path: string): InputError | undefined {
 }
 
 /** A file that shows no sign of being a log is left to the spectrum reader, which words the refusal. */
-export function kindOf(path: string, warn: (message: string) => void): FileKind {
+export function fileKindOf(path: string, warn: (message: string) => void): FileKind {
   if (hasSpectrumMark(path)) return "spectrum";
   const table = tableAsLog(path);
   if (!table) {

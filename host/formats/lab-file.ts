@@ -1,7 +1,7 @@
 // The lab file: channels, what they share, and the rules that keep them apart.
 import * as z from "zod";
 import { InputError, quoted } from "../common/errors.ts";
-import { formatNumber, validate } from "./document.ts";
+import { formatNumber, validate } from "./documents/document.ts";
 import { parseQuantity } from "./quantity.ts";
 import { didYouMean } from "./suggest.ts";
 

@@ -2,8 +2,6 @@ import { InputError, quoted } from "../common/errors.ts";
 import { doubtfulMark } from "./numeral.ts";
 import { conversionFrom, type Unit } from "./units.ts";
 
-export type { Unit };
-
 const EXPECTED: Record<Unit, string> = {
   Hz: "a frequency such as 100mHz or 1kHz",
   A: "a current such as 50mA or 1.68A",

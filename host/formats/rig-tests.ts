@@ -1,8 +1,8 @@
 // rig-tests.toml: a kernel project's closed-loop tests. docs/kernels.md explains each key.
 
 import * as z from "zod";
-import { formatNumber, readToml } from "./document.ts";
-import { decidedBy } from "./schema-parts.ts";
+import { formatNumber, readToml } from "./documents/document.ts";
+import { decidedBy } from "./documents/schema-parts.ts";
 
 const range = z
   .tuple([z.number(), z.number()], "must be a range of two numbers, such as [-1.05, -0.95]")
@@ -67,7 +67,6 @@ const rigTests = z.strictObject({
     .max(1000),
 });
 
-export type { Range } from "../common/numbers.ts";
 export type RigTest = z.infer<typeof rigTests>["test"][number];
 
 export const readRigTests = (path: string): RigTest[] => readToml(path, rigTests).test;

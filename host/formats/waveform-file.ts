@@ -1,10 +1,10 @@
 import { quoted } from "../common/errors.ts";
 import { LABEL } from "./bdf.ts";
-import { type Meaning, matchHeadings } from "./headings.ts";
 import { hasSpectrumColumns, hasSpectrumMark, notARecording } from "./spectra/recognise.ts";
-import { columnsInOrder, findColumn, findColumns, openTable, type Table, type TableColumn } from "./table.ts";
-import { readNumbers } from "./table-numbers.ts";
-import { timeGoesBack, timeStandsStill } from "./time-order.ts";
+import { type Meaning, matchHeadings } from "./tables/headings.ts";
+import { readNumbers } from "./tables/numbers.ts";
+import { columnsInOrder, findColumn, findColumns, openTable, type Table, type TableColumn } from "./tables/table.ts";
+import { timeGoesBack, timeStandsStill } from "./tables/time-order.ts";
 
 export interface Waveform {
   /** Never falls, but may repeat: loggers round their time stamps. */

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { openBytes } from "../common/bytes.ts";
 import { InputError } from "../common/errors.ts";
 import { sha256 } from "../common/sha256.ts";
-import { formatNumber, validate } from "../formats/document.ts";
+import { formatNumber, validate } from "../formats/documents/document.ts";
 import type { Trainer } from "./trainer.ts";
 
 const LARGEST_MB = 2000;

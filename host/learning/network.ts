@@ -1,6 +1,6 @@
 // A multi-layer network with rectified hidden layers and a linear last one, and its gradients.
 // Every width is padded to a multiple of four. Padding starts at zero and gets no gradient, so it stays zero.
-import type { Layer } from "../formats/network.ts";
+import type { Layer } from "../formats/policies/network.ts";
 import type { Arena, Floats } from "./arena.ts";
 import type { Random } from "./random.ts";
 

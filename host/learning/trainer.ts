@@ -1,7 +1,7 @@
 // The loop of training. It pauses only between episodes, so a checkpoint needs nothing of the environment.
 
 import { clamp } from "../common/numbers.ts";
-import type { Layer } from "../formats/network.ts";
+import type { Layer } from "../formats/policies/network.ts";
 import { Agent } from "./agent.ts";
 import type { Actor, Environment } from "./environment.ts";
 import { Random } from "./random.ts";

@@ -1,5 +1,5 @@
 // The host's end of the two byte rings in a BeagleBone's shared RAM.
-import { READY, READY_AT, type RingLayout, TO_BOARD, TO_HOST } from "../formats/pru-memory.ts";
+import { READY, READY_AT, type RingLayout, TO_BOARD, TO_HOST } from "../formats/pru/pru-memory.ts";
 
 /** The shared RAM, by offset. Accesses take effect in order, and a word moves in one piece. */
 export interface SharedMemory {

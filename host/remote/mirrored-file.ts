@@ -1,5 +1,5 @@
 import { constants, ftruncateSync, writeSync } from "node:fs";
-import { bytesBetween, withPlainFile } from "../runs/plain-file.ts";
+import { bytesBetween, withPlainFile } from "../runs/files/plain-file.ts";
 import { PIECE_B } from "./messages.ts";
 import { checkAt, type Piece, pieceStart } from "./pieces.ts";
 

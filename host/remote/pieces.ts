@@ -3,7 +3,7 @@
 
 import { isUtf8 } from "node:buffer";
 import { crc32 } from "node:zlib";
-import { bytesBetween, lineStartAtOrBefore, NEWLINE } from "../runs/plain-file.ts";
+import { bytesBetween, lineStartAtOrBefore, NEWLINE } from "../runs/files/plain-file.ts";
 import { encode, type Mark, type Payload, PIECE_B } from "./messages.ts";
 
 const CHECKED_B = 256;

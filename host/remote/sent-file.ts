@@ -1,6 +1,6 @@
 import { lstatSync } from "node:fs";
 import { LABEL } from "../formats/bdf.ts";
-import { bytesBetween, withPlainFile } from "../runs/plain-file.ts";
+import { bytesBetween, withPlainFile } from "../runs/files/plain-file.ts";
 import { type Mark, PIECE_B, REPLAY_B } from "./messages.ts";
 import { checkAt, lineBefore, type Piece, pieceStart, readPiece } from "./pieces.ts";
 

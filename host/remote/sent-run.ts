@@ -3,8 +3,9 @@
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { sha256 } from "../common/sha256.ts";
-import { EVENTS_FILE, RUN_FILE, type RunResult } from "../runs/layout.ts";
-import { bytesBetween, withPlainFile } from "../runs/plain-file.ts";
+import { bytesBetween, withPlainFile } from "../runs/files/plain-file.ts";
+import { EVENTS_FILE, RUN_FILE } from "../runs/layout.ts";
+import type { RunResult } from "../runs/result.ts";
 import * as wire from "./messages.ts";
 import { encodePiece } from "./pieces.ts";
 import { SentFile } from "./sent-file.ts";

@@ -1,5 +1,5 @@
 import { Wiring } from "../../assembly/firmware/protocol.ts";
-import { type BoostRig, converterFor, sensorsFor } from "../formats/boost-rig.ts";
+import { type BoostRig, converterFor, sensorsFor } from "../formats/rigs/boost-rig.ts";
 import { addAdc, addSensorsAndCells, type Builder, type ConverterPlant, converterFaults } from "./converter-parts.ts";
 import type { PlantSpec, SimulatedRig } from "./plant.ts";
 import { builtModule, instantiate } from "./wasm.ts";

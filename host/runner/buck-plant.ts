@@ -1,5 +1,5 @@
 import { Wiring } from "../../assembly/firmware/protocol.ts";
-import { type BuckRig, buckSensors } from "../formats/buck-rig.ts";
+import { type BuckRig, buckSensors } from "../formats/rigs/buck-rig.ts";
 import { addAdc, addSensorsAndCells, type Builder, type ConverterPlant, converterFaults } from "./converter-parts.ts";
 import type { PlantSpec, SimulatedRig } from "./plant.ts";
 import { builtModule, instantiate } from "./wasm.ts";

@@ -1,7 +1,7 @@
 // Puts a DFN's parameters into a plant module, in the orders of assembly/plant/dfn/layout.ts.
 import { Common, End, HIGHEST_V, Layer, LOWEST_V, SaltCurve, SolidCurve } from "../../assembly/plant/dfn/layout.ts";
-import { type Curve, formulaOf } from "../formats/dfn/curve.ts";
-import type { Dfn, Electrode } from "../formats/dfn/parameters.ts";
+import { type Curve, formulaOf } from "../formats/cells/dfn/curve.ts";
+import type { Dfn, Electrode } from "../formats/cells/dfn/parameters.ts";
 
 /** The exports of assembly/plant/dfn/parts.ts. */
 export interface DfnBuilder {

@@ -1,4 +1,4 @@
-import type { RigKind } from "../formats/rigs.ts";
+import type { RigKind } from "../formats/rigs/rigs.ts";
 import type { Wire } from "./wire.ts";
 
 export interface Injection {

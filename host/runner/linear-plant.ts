@@ -1,7 +1,7 @@
 import { Wiring } from "../../assembly/firmware/protocol.ts";
 import { ADS_ZERO, FRAME_US, SAMPLE_SPACING_US } from "../../assembly/sdk/cycler/codes.ts";
 import { roundTo } from "../common/numbers.ts";
-import { type LinearRig, lagOf, pathOhm, SIDES } from "../formats/linear-rig.ts";
+import { type LinearRig, lagOf, pathOhm, SIDES } from "../formats/rigs/linear-rig.ts";
 import { addDfn, type DfnBuilder } from "./dfn.ts";
 import {
   addCells,

@@ -1,7 +1,7 @@
-import type { Cell } from "../formats/cell.ts";
-import { NOMINAL } from "../formats/cell-table.ts";
-import type { DfnCell } from "../formats/dfn/cell-file.ts";
-import type { Dfn } from "../formats/dfn/parameters.ts";
+import type { Cell } from "../formats/cells/cell.ts";
+import { NOMINAL } from "../formats/cells/cell-table.ts";
+import type { DfnCell } from "../formats/cells/dfn/cell-file.ts";
+import type { Dfn } from "../formats/cells/dfn/parameters.ts";
 import { addDfn, type DfnBuilder, END_REASONS, type Resolution } from "./dfn.ts";
 import { addCells, type CellBuilder } from "./plant.ts";
 import { builtModule, instantiate } from "./wasm.ts";

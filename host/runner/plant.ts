@@ -1,8 +1,8 @@
 import { Quantity } from "../../assembly/plant/quantity.ts";
 import type { Column } from "../formats/bdf.ts";
-import type { Cell } from "../formats/cell.ts";
-import type { CellTable } from "../formats/cell-table.ts";
-import type { Rig } from "../formats/rigs.ts";
+import type { Cell } from "../formats/cells/cell.ts";
+import type { CellTable } from "../formats/cells/cell-table.ts";
+import type { Rig } from "../formats/rigs/rigs.ts";
 import type { BoardDescription } from "../link/identity.ts";
 
 /** The PRU's, and the Pico's. */

@@ -1,4 +1,4 @@
-import { sensorsFor } from "../formats/boost-rig.ts";
+import { sensorsFor } from "../formats/rigs/boost-rig.ts";
 import { buildBoost } from "./boost-plant.ts";
 import { buildBuck } from "./buck-plant.ts";
 import { DesktopMachine } from "./desktop-machine.ts";

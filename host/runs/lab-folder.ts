@@ -2,13 +2,11 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import { formatNumber, readJson } from "../formats/document.ts";
+import { formatNumber, readJson } from "../formats/documents/document.ts";
 import { LAB_FILE } from "./layout.ts";
-import { inUse } from "./live.ts";
-import { Lock } from "./lock.ts";
+import { inUse } from "./locks/live.ts";
+import { Lock } from "./locks/lock.ts";
 import { cannotCreate } from "./new-folder.ts";
-
-export { LAB_FILE };
 
 const schema = z.object({
   format: formatNumber,

@@ -1,8 +1,6 @@
 // What a run folder holds, for its writer and its reader.
 import type { RunResult } from "./result.ts";
 
-export type { RunResult };
-
 export const RUN_FORMAT = 1;
 export const RUN_FILE = "run.json";
 /** In a lab's folder, beside a run folder for each channel. */

@@ -1,9 +1,9 @@
 import { accessSync, constants, existsSync, lstatSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../common/errors.ts";
-import { adviceFor, codeOf } from "./append-file.ts";
-import { inUse } from "./live.ts";
-import { holdersOf, isLockFile } from "./lock.ts";
+import { adviceFor, codeOf } from "./files/append-file.ts";
+import { inUse } from "./locks/live.ts";
+import { holdersOf, isLockFile } from "./locks/lock.ts";
 
 export const DEFAULT_PARENT = "runs";
 /** Systems put these in folders that their owners see as empty. */

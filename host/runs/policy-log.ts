@@ -1,9 +1,9 @@
 // policy.csv: a row for each action of a policy, with what it saw and what the governor made of it.
 import { type Column, LABEL } from "../formats/bdf.ts";
 import { formatDuration } from "../formats/quantity.ts";
-import type { Wanted } from "./edited-table.ts";
 import { Envelope, type Trace } from "./envelope.ts";
-import { readRows } from "./read-rows.ts";
+import type { Wanted } from "./tables/edited-table.ts";
+import { readRows } from "./tables/read-rows.ts";
 
 export const POLICY_FILE = "policy.json";
 export const POLICY_LOG_FILE = "policy.csv";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import * as z from "zod";
-import { formatNumber, readJson } from "../formats/document.ts";
+import { formatNumber, readJson } from "../formats/documents/document.ts";
+import { forEachLine } from "./files/lines.ts";
 import { CELL_FILE, RUN_FILE, RUN_FORMAT, type RunDescription } from "./layout.ts";
-import { forEachLine } from "./lines.ts";
 
 export type StoredDescription = RunDescription & { started: string };
 

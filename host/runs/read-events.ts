@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { readText } from "../formats/text.ts";
+import { damagedLines, forEachLine } from "./files/lines.ts";
 import { EVENTS_FILE, type RunEvent } from "./layout.ts";
-import { damagedLines, forEachLine } from "./lines.ts";
 
 /** Kept of each: the first events, the last, and the warnings and faults between them. */
 const KEPT = 200;

@@ -3,10 +3,9 @@
 import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { InputError, messageOf } from "../common/errors.ts";
-import { codeOf } from "./append-file.ts";
 import type { CycleCurve } from "./cycle-curves.ts";
 import type { Cycling } from "./cycling.ts";
-import type { Wanted } from "./edited-table.ts";
+import { codeOf } from "./files/append-file.ts";
 import {
   CELL_FILE,
   cellTableFile,
@@ -15,25 +14,21 @@ import {
   LOAD_FILE,
   RUN_FILE,
   type RunEvent,
-  type RunResult,
   STEPS_FILE,
   TELEMETRY_FILE,
 } from "./layout.ts";
 import { POLICY_LOG_FILE, type PolicyLog, readPolicyLog } from "./policy-log.ts";
 import { readDescription, type StoredDescription } from "./read-description.ts";
 import { readEvents } from "./read-events.ts";
-import { readRows } from "./read-rows.ts";
 import { readSpectrum, type StoredPoint } from "./read-spectrum.ts";
 import { readSteps } from "./read-steps.ts";
+import type { RunResult } from "./result.ts";
 import { BRANCH, MOST_COLUMNS, SIGNALS, Signals, TELEMETRY, type Traces } from "./signals.ts";
-
-export { descriptionBeside, descriptionSchema } from "./read-description.ts";
-export { readDescription, readSpectrum, type StoredPoint };
+import type { Wanted } from "./tables/edited-table.ts";
+import { readRows } from "./tables/read-rows.ts";
 
 const TRUTH: Wanted = { required: ["time_s"], optional: ["soc"] };
 const LOAD: Wanted = { required: ["time_s"], optional: ["voltage_V", "power_W", "set_V", "set_W"] };
-
-export type { Traces };
 
 export interface StoredCell {
   /** From 1, as in its files' names. */

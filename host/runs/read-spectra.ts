@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { isFolder } from "../common/file-status.ts";
-import type { StatedColumn } from "../formats/spectra/stated-columns.ts";
-import type { FileSweep } from "../formats/spectrum.ts";
-import { readSpectra } from "../formats/spectrum-file.ts";
+import type { FileSweep } from "../formats/spectra/spectrum.ts";
+import { readSpectra } from "../formats/spectra/spectrum-file.ts";
+import type { StatedColumn } from "../formats/tables/stated-columns.ts";
 import { cellTableFile } from "./layout.ts";
 
 /** The sweeps of a spectrum file, or of each cell of a run folder. */

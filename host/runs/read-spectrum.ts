@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { LABEL } from "../formats/bdf.ts";
-import type { MeasuredPoint, SpectrumPoint } from "../formats/spectrum.ts";
-import type { Wanted } from "./edited-table.ts";
-import { readRows } from "./read-rows.ts";
+import type { MeasuredPoint, SpectrumPoint } from "../formats/spectra/spectrum.ts";
+import type { Wanted } from "./tables/edited-table.ts";
+import { readRows } from "./tables/read-rows.ts";
 
 const MOST_POINTS = 5000;
 const SPECTRUM: Wanted = {

@@ -1,8 +1,8 @@
 import { type Column, LABEL } from "../formats/bdf.ts";
 import { type Cycling, CyclingSummary } from "./cycling.ts";
-import type { Wanted } from "./edited-table.ts";
 import { STEP_TEXTS, STEPS_FILE } from "./layout.ts";
-import { readRows } from "./read-rows.ts";
+import type { Wanted } from "./tables/edited-table.ts";
+import { readRows } from "./tables/read-rows.ts";
 
 const STEPS: Wanted = {
   required: ["step", "cycle", "in_Ah", "out_Ah", "in_Wh", "out_Wh"],

@@ -3,16 +3,15 @@
 import { randomBytes } from "node:crypto";
 import { closeSync, existsSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { AppendFile, bestEffort, codeOf, StorageError } from "./append-file.ts";
-import { type CsvValue, headerLine, rowLine } from "./csv-line.ts";
-import { EVENTS_FILE, RUN_FILE, RUN_FORMAT, type RunDescription, type RunEvent, type RunResult } from "./layout.ts";
-import { inUse } from "./live.ts";
-import { type Holder, Lock } from "./lock.ts";
+import { AppendFile, bestEffort, codeOf, StorageError } from "./files/append-file.ts";
+import { queueSync } from "./files/sync-queue.ts";
+import { mendLastLine } from "./files/torn-line.ts";
+import { EVENTS_FILE, RUN_FILE, RUN_FORMAT, type RunDescription, type RunEvent } from "./layout.ts";
+import { inUse } from "./locks/live.ts";
+import { type Holder, Lock } from "./locks/lock.ts";
 import { cannotCreate, makeFolder, notEmpty, planFolder } from "./new-folder.ts";
-import { queueSync } from "./sync-queue.ts";
-import { mendLastLine } from "./torn-line.ts";
-
-export { type RunDescription, type RunResult, StorageError };
+import type { RunResult } from "./result.ts";
+import { type CsvValue, headerLine, rowLine } from "./tables/csv-line.ts";
 
 const SYNC_PERIOD_ms = 500;
 /** Holds disk space for the last events. Random bytes, because some file systems compress. */

@@ -1,7 +1,7 @@
 import { LABEL } from "../formats/bdf.ts";
 import { CycleCurves } from "./cycle-curves.ts";
-import type { Wanted } from "./edited-table.ts";
 import { Envelope, type Trace } from "./envelope.ts";
+import type { Wanted } from "./tables/edited-table.ts";
 
 export const MOST_COLUMNS = 64;
 export const SIGNALS: Wanted = {

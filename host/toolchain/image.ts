@@ -1,6 +1,6 @@
 import { BoardError, InputError, quoted } from "../common/errors.ts";
-import type { SimulatedPru } from "../formats/pru-memory.ts";
-import type { Rig } from "../formats/rigs.ts";
+import type { SimulatedPru } from "../formats/pru/pru-memory.ts";
+import type { Rig } from "../formats/rigs/rigs.ts";
 import type { Kernel } from "./kernel.ts";
 
 /** What the link's Load commands carry to a board whose Identity gives this kind. */

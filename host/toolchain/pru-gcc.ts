@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { packagePath } from "../common/package-path.ts";
-import { LINK_BYTES, PRU_DATA_BYTES, SHARED_AT } from "../formats/pru-memory.ts";
+import { LINK_BYTES, PRU_DATA_BYTES, SHARED_AT } from "../formats/pru/pru-memory.ts";
 import { inFolder, RUNTIME, runProgram, sourcesIn } from "./c-tools.ts";
 import { cached } from "./cache.ts";
 import { stackBound } from "./pru-stack.ts";

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../common/errors.ts";
-import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_AT, SHARED_BYTES } from "../formats/pru-memory.ts";
+import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_AT, SHARED_BYTES } from "../formats/pru/pru-memory.ts";
 import { inFolder, runProgram, sourcesIn } from "./c-tools.ts";
 import { cached } from "./cache.ts";
 import { BEAGLEBONE, TOOLCHAIN_SCRIPT, toolchainPath } from "./pru-gcc.ts";

@@ -1,7 +1,7 @@
 // A kernel and the firmware as the two programs of a BeagleBone's PRUs.
 import { INPUTS_AT, OUTPUTS_AT, REQUEST_AT } from "../../assembly/sdk/abi.ts";
 import { InputError } from "../common/errors.ts";
-import { parsePruElf, type Segment } from "../formats/elf.ts";
+import { parsePruElf, type Segment } from "../formats/pru/elf.ts";
 import {
   PRU_CODE_BYTES,
   PRU_DATA_BYTES,
@@ -13,7 +13,7 @@ import {
   SHARED_BYTES,
   TO_BOARD,
   TO_HOST,
-} from "../formats/pru-memory.ts";
+} from "../formats/pru/pru-memory.ts";
 import { complaintOf, toolsSaid } from "./c-tools.ts";
 import type { Kernel } from "./kernel.ts";
 import { lower } from "./lower.ts";

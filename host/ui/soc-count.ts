@@ -1,6 +1,6 @@
 // The SOC that the host can estimate from a run's log. The truth file is never read.
 import * as z from "zod";
-import { type Cell, socAt } from "../formats/cell.ts";
+import { type Cell, socAt } from "../formats/cells/cell.ts";
 import type { RunDescription } from "../runs/layout.ts";
 
 const cellSchema = z.object({

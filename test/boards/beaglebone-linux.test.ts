@@ -7,7 +7,7 @@ import { flashBeagleBone } from "../../host/experiments/beaglebone/flash.ts";
 import { loadMapping } from "../../host/experiments/beaglebone/mapping.ts";
 import { BeagleBone, openBeagleBone } from "../../host/experiments/beaglebone/open.ts";
 import { surveyBeagleBone } from "../../host/experiments/beaglebone/survey.ts";
-import { loadRig } from "../../host/formats/rigs.ts";
+import { loadRig } from "../../host/formats/rigs/rigs.ts";
 import { LinkLost } from "../../host/link/board.ts";
 import { simulate } from "../../host/runner/simulate.ts";
 import { cellrig, scratch, start } from "../cli.ts";

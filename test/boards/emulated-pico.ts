@@ -1,4 +1,4 @@
-import { loadRig } from "../../host/formats/rigs.ts";
+import { loadRig } from "../../host/formats/rigs/rigs.ts";
 import { wireBoost } from "../../host/runner/pico/boost-circuit.ts";
 import { PicoMachine } from "../../host/runner/pico/machine.ts";
 import { ID, watchedBoard } from "./watched-board.ts";

@@ -2,7 +2,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal, Trap } from "../../assembly/firmware/protocol.ts";
 import { OUTPUTS_AT, REQUEST_AT, TELEMETRY_BYTES } from "../../assembly/sdk/abi.ts";
-import { LINK_BYTES, type SimulatedPru, TO_BOARD, TO_HOST } from "../../host/formats/pru-memory.ts";
+import { LINK_BYTES, type SimulatedPru, TO_BOARD, TO_HOST } from "../../host/formats/pru/pru-memory.ts";
 import { type Kernel, kernelFrom, loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildPru } from "../../host/toolchain/pru.ts";
 import { pruSimulator } from "../../host/toolchain/pru-simulator.ts";

@@ -1,4 +1,4 @@
-import { LINK_BYTES, PRU_DATA_BYTES, type SimulatedPru } from "../../host/formats/pru-memory.ts";
+import { LINK_BYTES, PRU_DATA_BYTES, type SimulatedPru } from "../../host/formats/pru/pru-memory.ts";
 import { Bus } from "../../host/runner/pru/bus.ts";
 import { Cores } from "../../host/runner/pru/cores.ts";
 import { PruMachine } from "../../host/runner/pru/machine.ts";

@@ -3,7 +3,7 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
-import { READY, TO_BOARD, TO_HOST } from "../../host/formats/pru-memory.ts";
+import { READY, TO_BOARD, TO_HOST } from "../../host/formats/pru/pru-memory.ts";
 import { RingTransport } from "../../host/link/beaglebone/transport.ts";
 import { Rings, type SharedMemory } from "../../host/link/ring.ts";
 import { serve } from "../../host/runner/serve.ts";

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Packet } from "../../assembly/firmware/protocol.ts";
-import type { LinearRig } from "../../host/formats/linear-rig.ts";
+import type { LinearRig } from "../../host/formats/rigs/linear-rig.ts";
 import { LinkLost } from "../../host/link/board.ts";
 import { PacketDecoder } from "../../host/link/framing.ts";
 import { SerialTransport } from "../../host/link/serial.ts";

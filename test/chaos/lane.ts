@@ -5,7 +5,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../host/common/package-path.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
-import { loadRig } from "../../host/formats/rigs.ts";
+import { loadRig } from "../../host/formats/rigs/rigs.ts";
 import { brokerFrom } from "../../host/remote/broker.ts";
 import { Mirror } from "../../host/remote/mirror.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";

@@ -6,7 +6,7 @@ import { LAB_WORDS } from "../../host/cli/actions/lab/keys.ts";
 import type { CellrigCommand } from "../../host/cli/command.ts";
 import { EXIT_STATUS } from "../../host/cli/exit-status.ts";
 import { collect } from "../../host/cli/options/common.ts";
-import { builtInNames } from "../../host/formats/document.ts";
+import { builtInNames } from "../../host/formats/documents/document.ts";
 import { injectableOn } from "../../host/runner/injections.ts";
 import { SIMULATED_BOARDS } from "../../host/runner/simulated-boards.ts";
 import { builtInKernels } from "../../host/toolchain/kernel.ts";

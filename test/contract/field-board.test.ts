@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
-import { loadRig } from "../../host/formats/rigs.ts";
+import { loadRig } from "../../host/formats/rigs/rigs.ts";
 import { cycle } from "../../host/index.ts";
 import { packWords } from "../../host/link/framing.ts";
 import { SerialTransport } from "../../host/link/serial.ts";

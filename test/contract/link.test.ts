@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import * as protocol from "../../assembly/firmware/protocol.ts";
 import { nameFault } from "../../host/experiments/faults.ts";
-import * as pru from "../../host/formats/pru-memory.ts";
+import * as pru from "../../host/formats/pru/pru-memory.ts";
 import { Board } from "../../host/link/board.ts";
 import { encodePacket, PacketDecoder, packWords } from "../../host/link/framing.ts";
 import { decodeIdentity } from "../../host/link/identity.ts";

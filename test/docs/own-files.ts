@@ -3,7 +3,7 @@ import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { DIALECTS as CYCLERS, samplesOf } from "../host/formats/cycler/dialects.ts";
-import { model, node, tensor } from "../host/formats/onnx/write.ts";
+import { model, node, tensor } from "../host/formats/policies/onnx/write.ts";
 import { DIALECTS as INSTRUMENTS } from "../host/formats/spectra/dialects.ts";
 import { cellrigHere } from "../in-process.ts";
 import { closedForm } from "../rigs.ts";

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { mean } from "../../host/common/numbers.ts";
 import { runBalance } from "../../host/experiments/balance/balance.ts";
-import { loadRig } from "../../host/formats/rigs.ts";
+import { loadRig } from "../../host/formats/rigs/rigs.ts";
 import { balanceRequest, buckOptions, lastRows } from "../buck.ts";
 import { hasProgram, tableRows } from "../rigs.ts";
 

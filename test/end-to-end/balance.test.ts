@@ -9,7 +9,7 @@ import { characterize } from "../../host/experiments/balance/characterize.ts";
 import { runVoltageSteps } from "../../host/experiments/balance/voltage-steps.ts";
 import { runBuckCalibration } from "../../host/experiments/buck/calibrate.ts";
 import { runKernel } from "../../host/experiments/kernel-run/run.ts";
-import { ocvAt, readCell } from "../../host/formats/cell.ts";
+import { ocvAt, readCell } from "../../host/formats/cells/cell.ts";
 import { loadLaw } from "../../host/toolchain/law.ts";
 import { balanceRequest, buckOptions, cellFlags, lastRows, paperCells } from "../buck.ts";
 import { scratch } from "../cli.ts";

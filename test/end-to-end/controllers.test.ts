@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
 import { shellWords } from "../../host/cli/output/shell-words.ts";
-import { readRecords } from "../../host/runs/read-columns.ts";
+import { readRecords } from "../../host/runs/tables/read-columns.ts";
 import { cellrig, scratch, start } from "../cli.ts";
 import { fileWith } from "../files.ts";
 import { cellrigHere } from "../in-process.ts";

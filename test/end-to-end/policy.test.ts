@@ -6,12 +6,12 @@ import { Bench } from "../../host/experiments/bench.ts";
 import { resumeCycle } from "../../host/experiments/cycle/resume.ts";
 import { linearCalibrationFor } from "../../host/experiments/linear/calibrate.ts";
 import { checkPolicy } from "../../host/experiments/policy/program.ts";
-import { evaluatePolicy, loadPolicy, policyText, readPolicy } from "../../host/formats/policy.ts";
+import { evaluatePolicy, loadPolicy, policyText, readPolicy } from "../../host/formats/policies/policy.ts";
 import { cycle } from "../../host/index.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { scratch } from "../cli.ts";
 import { benchOptions, linearRig } from "../cycling.ts";
-import { model, node, saved, tensor } from "../host/formats/onnx/write.ts";
+import { model, node, saved, tensor } from "../host/formats/policies/onnx/write.ts";
 import { cellrigHere } from "../in-process.ts";
 import {
   actionsUnlikeDesktop,

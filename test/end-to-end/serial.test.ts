@@ -6,7 +6,7 @@ import { describe, expect, it } from "vitest";
 import { Command, Fault, Mode, Refusal } from "../../assembly/firmware/protocol.ts";
 import { sha256 } from "../../host/common/sha256.ts";
 import { runCycle } from "../../host/experiments/cycle/cycle.ts";
-import { readProtocol } from "../../host/formats/protocol.ts";
+import { readProtocol } from "../../host/formats/protocols/protocol.ts";
 import { Board } from "../../host/link/board.ts";
 import { unpackWords } from "../../host/link/framing.ts";
 import { SerialTransport } from "../../host/link/serial.ts";

@@ -6,7 +6,7 @@ import { evaluateFit, parseCircuit } from "../../host/analysis/spectrum/analyze.
 import { ELEMENTS } from "../../host/analysis/spectrum/elements.ts";
 import { fitCircuit } from "../../host/analysis/spectrum/fit.ts";
 import { median } from "../../host/common/numbers.ts";
-import { readSpectra } from "../../host/formats/spectrum-file.ts";
+import { readSpectra } from "../../host/formats/spectra/spectrum-file.ts";
 import type { Figure } from "../../test/figure.ts";
 import { hasSharedData, sharedData } from "../../test/shared-data.ts";
 import { pythonWith } from "../peers/python.ts";

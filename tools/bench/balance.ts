@@ -9,7 +9,7 @@ import type { BalanceOutcome } from "../../host/experiments/balance/balance.ts";
 import type { StepsOutcome } from "../../host/experiments/balance/voltage-steps.ts";
 import type { Column } from "../../host/formats/bdf.ts";
 import { cellTableFile, LOAD_TRUTH_FILE } from "../../host/runs/layout.ts";
-import { readRecords } from "../../host/runs/read-columns.ts";
+import { readRecords } from "../../host/runs/tables/read-columns.ts";
 import type { Figure } from "../../test/figure.ts";
 import { cellrig } from "./command.ts";
 

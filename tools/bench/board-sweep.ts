@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { rms } from "../../host/common/numbers.ts";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
-import { impedanceOf, readCell } from "../../host/formats/cell.ts";
+import { impedanceOf, readCell } from "../../host/formats/cells/cell.ts";
 import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch, type Timed } from "./command.ts";
 

@@ -8,8 +8,8 @@ import { chargeOfRun, EXTRA_SOC, greedyPolicy } from "../../host/cli/actions/tra
 import { sum } from "../../host/common/numbers.ts";
 import type { CycleOutcome } from "../../host/experiments/cycle/request.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
-import { loadPolicy, policyText } from "../../host/formats/policy.ts";
-import { loadRig } from "../../host/formats/rigs.ts";
+import { loadPolicy, policyText } from "../../host/formats/policies/policy.ts";
+import { loadRig } from "../../host/formats/rigs/rigs.ts";
 import { type Charge, compareOnModel, offCell } from "../../host/learning/charge/comparison.ts";
 import { chargeProblem } from "../../host/learning/charge/problem.ts";
 import { variedCell } from "../../host/learning/charge/varied-cell.ts";

@@ -5,7 +5,7 @@ import { appendFileSync, cpSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Lock } from "../../host/runs/lock.ts";
+import { Lock } from "../../host/runs/locks/lock.ts";
 import type { Detail, Overview } from "../../host/ui/dashboard/api.ts";
 import { startDashboardThread } from "../../host/ui/dashboard/thread.ts";
 import type { Figure } from "../../test/figure.ts";

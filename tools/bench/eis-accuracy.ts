@@ -6,7 +6,7 @@ import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { rms } from "../../host/common/numbers.ts";
 import type { SweepOutcome } from "../../host/experiments/eis/sweep.ts";
-import { impedanceOf, readCell } from "../../host/formats/cell.ts";
+import { impedanceOf, readCell } from "../../host/formats/cells/cell.ts";
 import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
 

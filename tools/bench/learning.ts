@@ -1,7 +1,7 @@
 // The trainer: its speed against TensorFlow.js at both tasks' network sizes, and the pendulum swing-up.
 
 import { median } from "../../host/common/numbers.ts";
-import { evaluateNetwork } from "../../host/formats/network.ts";
+import { evaluateNetwork } from "../../host/formats/policies/network.ts";
 import { Agent } from "../../host/learning/agent.ts";
 import { Random } from "../../host/learning/random.ts";
 import { DDPG, type Settings, TD3 } from "../../host/learning/settings.ts";

@@ -9,7 +9,7 @@ import { median } from "../../host/common/numbers.ts";
 import type { CycleOutcome } from "../../host/experiments/cycle/request.ts";
 import { packWords } from "../../host/link/framing.ts";
 import { RecordDecoder } from "../../host/link/records.ts";
-import { forEachLine } from "../../host/runs/lines.ts";
+import { forEachLine } from "../../host/runs/files/lines.ts";
 import type { Figure } from "../../test/figure.ts";
 import { cellrig, scratch } from "./command.ts";
 import type { Watched } from "./long-run-host.ts";

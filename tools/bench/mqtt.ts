@@ -10,7 +10,7 @@ import { LABEL } from "../../host/formats/bdf.ts";
 import { brokerFrom } from "../../host/remote/broker.ts";
 import { Mirror } from "../../host/remote/mirror.ts";
 import { Publisher } from "../../host/remote/publisher.ts";
-import { liveRun } from "../../host/runs/live.ts";
+import { liveRun } from "../../host/runs/locks/live.ts";
 import { RunFolder } from "../../host/runs/run-folder.ts";
 import type { Figure } from "../../test/figure.ts";
 import { COMPLETE, DESCRIPTION } from "../../test/host/runs/sample-run.ts";

@@ -1,8 +1,8 @@
 // The policy kernel: its governor against hostile networks, its fixed point, and the emulated Pico against the desktop.
 
 import { Actor, sampleObservations } from "../../host/experiments/policy/actor.ts";
-import { ACTIVATIONS } from "../../host/formats/network.ts";
-import { type ChargePolicy, loadPolicy } from "../../host/formats/policy.ts";
+import { ACTIVATIONS } from "../../host/formats/policies/network.ts";
+import { type ChargePolicy, loadPolicy } from "../../host/formats/policies/policy.ts";
 import { variedCell } from "../../host/learning/charge/varied-cell.ts";
 import type { Figure } from "../../test/figure.ts";
 import {

@@ -1,7 +1,7 @@
 // The simulated PRUs: sizes, the cycle budget with three channels and with eight, and a whole sweep.
 
 import type { StepCycles } from "../../host/experiments/step-cycles.ts";
-import { PRU_CODE_BYTES, PRU_DATA_BYTES } from "../../host/formats/pru-memory.ts";
+import { PRU_CODE_BYTES, PRU_DATA_BYTES } from "../../host/formats/pru/pru-memory.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
 import { buildPru } from "../../host/toolchain/pru.ts";
 import type { Figure } from "../../test/figure.ts";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sha256 } from "../../host/common/sha256.ts";
-import { PRU_INPUTS } from "../../host/formats/pru-memory.ts";
+import { PRU_INPUTS } from "../../host/formats/pru/pru-memory.ts";
 import { assemble } from "../../host/toolchain/assemble.ts";
 import { compileKernel } from "../../host/toolchain/compile-kernel.ts";
 import { builtInKernels } from "../../host/toolchain/kernel.ts";

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { messageOf } from "../../host/common/errors.ts";
 import { loadCell } from "../../host/experiments/load-cell.ts";
 import { Actor, type Observed } from "../../host/experiments/policy/actor.ts";
-import { CHARGE_OBSERVATIONS, evaluatePolicy, loadPolicy } from "../../host/formats/policy.ts";
+import { CHARGE_OBSERVATIONS, evaluatePolicy, loadPolicy } from "../../host/formats/policies/policy.ts";
 import type { Figure } from "../../test/figure.ts";
 import { scratch } from "../bench/command.ts";
 import { pythonWith } from "./python.ts";

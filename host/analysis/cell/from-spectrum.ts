@@ -9,10 +9,10 @@ import {
   MOST_PAIRS,
   ocvAt,
   resistanceAfter,
-} from "../../formats/cell.ts";
+} from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
-import { looksNegated, NEGATED_ADVICE } from "../../formats/spectrum-file.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
+import { looksNegated, NEGATED_ADVICE } from "../../formats/spectra/spectrum-file.ts";
 import { geometricSeries } from "../../numerics/interpolate.ts";
 import { fitLadder, type Ladder, thinLadder } from "./ladder-fit.ts";
 

@@ -1,5 +1,5 @@
-import type { Cell } from "../../formats/cell.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { NonNegative } from "../../numerics/non-negative.ts";
 import { addScaled } from "../../numerics/vectors.ts";
 import { CAPACITOR, INDUCTOR, pairOf, RESISTOR, weigh, weightedColumn } from "../spectrum/weighted.ts";

@@ -1,6 +1,6 @@
 import { clamp, extent } from "../../common/numbers.ts";
-import { type Cell, defaultLimits } from "../../formats/cell.ts";
-import { type CellTable, NOMINAL, valueAt } from "../../formats/cell-table.ts";
+import { type Cell, defaultLimits } from "../../formats/cells/cell.ts";
+import { type CellTable, NOMINAL, valueAt } from "../../formats/cells/cell-table.ts";
 import { rising } from "../../numerics/rising.ts";
 import { type CircuitCurves, COLDNESS, DEGC_POINTS, OCV_POINTS, SOC_POINTS } from "./circuit.ts";
 import type { Trial } from "./trial.ts";

@@ -1,8 +1,8 @@
 // The equivalent circuit as the fit holds it. Each resistance is a product of curves over SOC, current and
 // temperature. A cell's table of that product, interpolated along each axis, is the same function.
 import { extent, type Range, roundTo } from "../../common/numbers.ts";
-import { NOMINAL } from "../../formats/cell-table.ts";
-import { GAS_J_PER_MOL_K, ZERO_DEGC_K } from "../../formats/dfn/parameters.ts";
+import { NOMINAL } from "../../formats/cells/cell-table.ts";
+import { GAS_J_PER_MOL_K, ZERO_DEGC_K } from "../../formats/cells/dfn/parameters.ts";
 import { interpolate, Place } from "../../numerics/interpolate.ts";
 import { lineUp } from "./first-guess.ts";
 import type { Trial } from "./trial.ts";

@@ -1,8 +1,8 @@
 // The parameters of a DFN that can be fitted, by their keys in a cell file.
 
 import { InputError, quoted } from "../../common/errors.ts";
-import { type Curve, scaled } from "../../formats/dfn/curve.ts";
-import type { Dfn } from "../../formats/dfn/parameters.ts";
+import { type Curve, scaled } from "../../formats/cells/dfn/curve.ts";
+import type { Dfn } from "../../formats/cells/dfn/parameters.ts";
 import { likelyMeant } from "../../formats/suggest.ts";
 import type { FitParameter } from "./problem.ts";
 

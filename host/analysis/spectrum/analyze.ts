@@ -1,4 +1,4 @@
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import type { Circuit } from "./circuit.ts";
 import { type Drt, findDrt } from "./drt.ts";
 import { type CircuitFit, chooseCircuit, fitCircuit } from "./fit.ts";

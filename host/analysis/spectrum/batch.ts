@@ -1,5 +1,5 @@
 // What `analyze` knows of many spectra: the source of its JSON, its table and its report.
-import type { FileSweep } from "../../formats/spectrum.ts";
+import type { FileSweep } from "../../formats/spectra/spectrum.ts";
 import type { SpectrumAnalysis } from "./analyze.ts";
 import type { Health, Resistances } from "./health.ts";
 

@@ -1,4 +1,4 @@
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { NonNegative } from "../../numerics/non-negative.ts";
 import { drtPeaks, type Peak } from "./drt-peaks.ts";
 import { CAPACITOR, INDUCTOR, pairOf, RESISTOR, tausOver, WARBURG, weigh, weightedColumn } from "./weighted.ts";

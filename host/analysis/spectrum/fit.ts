@@ -1,5 +1,5 @@
 import { clamp } from "../../common/numbers.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { minimize } from "../../numerics/minimize.ts";
 import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
 import { normalize } from "../../numerics/vectors.ts";

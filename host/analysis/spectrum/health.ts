@@ -3,7 +3,7 @@
 
 import { clamp, median } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { vertexOf } from "../../numerics/interpolate.ts";
 
 export interface Resistances {

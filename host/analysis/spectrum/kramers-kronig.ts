@@ -1,5 +1,5 @@
 import { clamp, largestMagnitude, median } from "../../common/numbers.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { basisOf, remainderOf } from "../../numerics/orthogonal.ts";
 import { dot } from "../../numerics/vectors.ts";
 import { driftOf, type LadderFit, scoreOf } from "./drift.ts";

@@ -1,5 +1,5 @@
 import { extent, median } from "../../common/numbers.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { geometricSeries } from "../../numerics/interpolate.ts";
 
 /** A spectrum as rows of a least-squares problem: real and imaginary parts in turn, each over the point's modulus. */

@@ -2,7 +2,7 @@
 /** Impedance from a recorded waveform: decides which tones to measure, and says what is wrong or doubtful. */
 import { InputError } from "../../common/errors.ts";
 import { peakToPeak, sum } from "../../common/numbers.ts";
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { weightedMean } from "../../numerics/vectors.ts";
 import { alone, findHum, groupHarmonics, isClear, leftoverPeak } from "./find-sines.ts";

@@ -1,5 +1,5 @@
 // biome-ignore-all lint/style/noNonNullAssertion: loops bound every index
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { measureTone } from "./measure-tone.ts";
 import { durationOf, type RowSpan, SEARCH_ROWS, select, typicalStep } from "./samples.ts";

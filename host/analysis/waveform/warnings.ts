@@ -3,7 +3,7 @@
 
 import { mean } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import type { Waveform } from "../../formats/waveform-file.ts";
 import { LEAST_PERIODS, LEAST_ROWS } from "./find-stretches.ts";
 import type { MeasuredTone, StretchPlan } from "./measure-stretch.ts";

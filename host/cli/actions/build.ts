@@ -6,7 +6,7 @@ import { encodeParameters, type Values } from "../../experiments/kernel-values.t
 import { isPolicyKernel } from "../../experiments/policy/program.ts";
 import { RIG_KINDS } from "../../experiments/rig-kinds.ts";
 import { measureStep, type StepCycles } from "../../experiments/step-cycles.ts";
-import type { RigKind } from "../../formats/rigs.ts";
+import type { RigKind } from "../../formats/rigs/rigs.ts";
 import { simulatorProblem } from "../../toolchain/image.ts";
 import { type Kernel, loadKernel } from "../../toolchain/kernel.ts";
 import { TARGETS, type Target } from "../../toolchain/targets.ts";

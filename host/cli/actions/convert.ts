@@ -1,9 +1,9 @@
 import { isFolder } from "../../common/file-status.ts";
 import { openLogTable, surveyLog } from "../../formats/cycler/log.ts";
 import { LOG_VOCABULARY } from "../../formats/cycler/meanings.ts";
-import { type FileKind, kindOf } from "../../formats/file-kind.ts";
-import { parseColumns, SPECTRUM_VOCABULARY } from "../../formats/spectra/stated-columns.ts";
-import { countKnown } from "../../formats/stated-columns.ts";
+import { type FileKind, fileKindOf } from "../../formats/file-kind.ts";
+import { parseColumns, SPECTRUM_VOCABULARY } from "../../formats/spectra/vocabulary.ts";
+import { countKnown } from "../../formats/tables/stated-columns.ts";
 import { sweepsAt } from "../../runs/read-spectra.ts";
 import type { ConvertFlags } from "../commands/convert.ts";
 import { warn } from "../output/print.ts";
@@ -13,7 +13,7 @@ function kindFor(file: string, { as, columns = "" }: ConvertFlags): FileKind {
   if (as) return as;
   const lead = countKnown(columns, LOG_VOCABULARY) - countKnown(columns, SPECTRUM_VOCABULARY);
   if (lead !== 0) return lead > 0 ? "log" : "spectrum";
-  return isFolder(file) ? "spectrum" : kindOf(file, warn);
+  return isFolder(file) ? "spectrum" : fileKindOf(file, warn);
 }
 
 export async function convert(file: string, flags: ConvertFlags): Promise<void> {

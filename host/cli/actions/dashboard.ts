@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { opendirSync } from "node:fs";
 import { InputError, messageOf } from "../../common/errors.ts";
-import { codeOf } from "../../runs/append-file.ts";
+import { codeOf } from "../../runs/files/append-file.ts";
 import { DEFAULT_PARENT } from "../../runs/new-folder.ts";
 import { isLoopback, tokenToUse } from "../../ui/dashboard/guard.ts";
 import { type DashboardOptions, startDashboard } from "../../ui/dashboard/server.ts";

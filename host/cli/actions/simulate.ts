@@ -3,7 +3,7 @@ import { loadCell } from "../../experiments/load-cell.ts";
 import { replay } from "../../experiments/simulate/replay.ts";
 import { PROFILE_KEYS, STEP_KEYS } from "../../experiments/simulate/rows.ts";
 import { simulateSteps } from "../../experiments/simulate/steps.ts";
-import { readProtocol } from "../../formats/protocol.ts";
+import { readProtocol } from "../../formats/protocols/protocol.ts";
 import { openModel } from "../../runner/model.ts";
 import type { SimulateFlags } from "../commands/simulate.ts";
 import { warn } from "../output/print.ts";

@@ -1,6 +1,6 @@
 // The options that the commands that drive a board share.
 import type { Command } from "commander";
-import type { RigKind } from "../../formats/rigs.ts";
+import type { RigKind } from "../../formats/rigs/rigs.ts";
 import { SIMULATED_BOARDS } from "../../runner/simulated-boards.ts";
 import { oneOf } from "../parse/choice.ts";
 import { collect, type JsonFlag, jsonOption } from "./common.ts";

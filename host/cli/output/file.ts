@@ -5,7 +5,7 @@ import { dirname, resolve } from "node:path";
 import { InputError, quoted } from "../../common/errors.ts";
 import { isFile, isFolder } from "../../common/file-status.ts";
 import { replaceFile } from "../../common/replace-file.ts";
-import { adviceFor, StorageError } from "../../runs/append-file.ts";
+import { adviceFor, StorageError } from "../../runs/files/append-file.ts";
 
 interface Allowances {
   /** The value of --force. Undefined for a command that has no such option. */

@@ -1,5 +1,5 @@
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import { percent } from "./numbers.ts";
 import { type TextColumn, textTable } from "./text-table.ts";
 

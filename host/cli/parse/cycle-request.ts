@@ -6,7 +6,7 @@ import { functionSource } from "../../experiments/controllers/function.ts";
 import { openController } from "../../experiments/controllers/open-controller.ts";
 import type { CycleRequest } from "../../experiments/cycle/request.ts";
 import type { Controller } from "../../experiments/cycle/set-points.ts";
-import { readProtocol } from "../../formats/protocol.ts";
+import { readProtocol } from "../../formats/protocols/protocol.ts";
 import { parseQuantity } from "../../formats/quantity.ts";
 import type { CycleFlags } from "../commands/cycle.ts";
 

@@ -6,7 +6,7 @@ import { packagePath } from "../../common/package-path.ts";
 import { type BenchOptions, boardKind } from "../../experiments/bench.ts";
 import { loadCell } from "../../experiments/load-cell.ts";
 import { factsOf } from "../../experiments/rig-kinds.ts";
-import { loadRig, type Rig, type RigKind, type RigOf } from "../../formats/rigs.ts";
+import { loadRig, type Rig, type RigKind, type RigOf } from "../../formats/rigs/rigs.ts";
 import { BEAGLEBONE } from "../../link/beaglebone/system.ts";
 import { isBoardId } from "../../link/find-board.ts";
 import { isSimulatedBoard, SIMULATED_BOARDS } from "../../runner/simulated-boards.ts";

@@ -3,8 +3,9 @@
 import { InputError, quoted } from "../../common/errors.ts";
 import type { Range } from "../../common/numbers.ts";
 import type { Values } from "../../experiments/kernel-values.ts";
-import { parseQuantity, type Unit } from "../../formats/quantity.ts";
-import type { RigKind } from "../../formats/rigs.ts";
+import { parseQuantity } from "../../formats/quantity.ts";
+import type { RigKind } from "../../formats/rigs/rigs.ts";
+import type { Unit } from "../../formats/units.ts";
 import { type Injection, injectableOn } from "../../runner/injections.ts";
 import { parseChoice } from "./choice.ts";
 

@@ -1,4 +1,4 @@
-import type { RunResult } from "../../runs/layout.ts";
+import type { RunResult } from "../../runs/result.ts";
 import { shellWords } from "../output/shell-words.ts";
 
 /** Whether a cycling run can be resumed with nothing to check first. */

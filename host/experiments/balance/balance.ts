@@ -2,9 +2,9 @@
 import { BranchState, type Law } from "../../../assembly/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import { mean, sum } from "../../common/numbers.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
-import { ocvAt } from "../../formats/cell.ts";
+import { ocvAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import type { BenchOptions } from "../bench.ts";
 import { buckRows } from "../buck/setup.ts";
 import { Recording, type RunOutcome } from "../recording.ts";

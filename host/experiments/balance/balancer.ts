@@ -3,7 +3,7 @@
 import { BranchChannel, type BranchState, Failure } from "../../../assembly/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import { clamp } from "../../common/numbers.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { loss_ohm, outputLimit_A } from "../buck/model.ts";
 import { channelOf, LOAD_CHANNEL } from "../buck/setup.ts";

@@ -1,11 +1,11 @@
 // A cell file as the balance kernel takes it: an OCV table, a resistance and one RC pair.
 
 import { MAX_KNOTS } from "../../../assembly/balance/layout.ts";
-import { thinCurve } from "../../numerics/thin-curve.ts";
 import { sum } from "../../common/numbers.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { resistanceAfter } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { resistanceAfter } from "../../formats/cells/cell.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
+import { thinCurve } from "../../numerics/thin-curve.ts";
 import { cellLimit_A } from "../buck/model.ts";
 import type { Values } from "../kernel-values.ts";
 

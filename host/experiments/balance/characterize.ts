@@ -5,9 +5,9 @@ import { type DischargeRow, dischargeCurve } from "../../analysis/cell/discharge
 import { fitLoadStep, type StepFit } from "../../analysis/cell/load-step.ts";
 import { InputError } from "../../common/errors.ts";
 import { sum } from "../../common/numbers.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
-import { type Cell, resistanceAfter, socAt } from "../../formats/cell.ts";
+import { type Cell, resistanceAfter, socAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import type { BenchOptions } from "../bench.ts";
 import { cellCurrent_A, cutOff_V } from "../buck/model.ts";
 import { type BranchReading, branchReadings, buckRows } from "../buck/setup.ts";

@@ -2,9 +2,9 @@
 
 import { InputError } from "../../common/errors.ts";
 import { mean, sum } from "../../common/numbers.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
-import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cell.ts";
+import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import { cutOff_V, outputLimit_A, reach_A } from "../buck/model.ts";
 import { branchReadings, LOAD_CHANNEL } from "../buck/setup.ts";
 import { type Channel, rangeOf } from "../channel.ts";

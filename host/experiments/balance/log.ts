@@ -1,8 +1,8 @@
 // Writes the load's and the branches' tables, tells of branches that leave, and watches that the load is held.
 import { BranchState } from "../../../assembly/balance/layout.ts";
 import { sum } from "../../common/numbers.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import { LOAD_FILE } from "../../runs/layout.ts";
 import { branchReadings, LOAD_CHANNEL } from "../buck/setup.ts";
 import type { Recording } from "../recording.ts";

@@ -1,7 +1,7 @@
 // What every experiment on the balance kernel does before it energises the rig.
 
-import type { BuckCalibration } from "../../formats/buck-calibration.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
+import type { BuckCalibration } from "../../formats/rigs/buck-calibration.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { buckCalibrationFor } from "../buck/calibrate.ts";
 import { openBuckAtRest } from "../buck/rest.ts";

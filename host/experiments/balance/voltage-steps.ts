@@ -1,7 +1,7 @@
 // The paper's test of the loops: the load's voltage is stepped, and each answer is timed.
 import { BAUD } from "../../../assembly/firmware/protocol.ts";
-import { type BuckRig, buckSensors } from "../../formats/buck-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { type BuckRig, buckSensors } from "../../formats/rigs/buck-rig.ts";
 import type { BenchOptions } from "../bench.ts";
 import { buckRows } from "../buck/setup.ts";
 import { Recording, type RunOutcome } from "../recording.ts";

@@ -1,7 +1,7 @@
 // The BeagleBone that this process runs on, as a board.
 import { BoardError, InputError } from "../../common/errors.ts";
-import { READY_AT } from "../../formats/pru-memory.ts";
-import type { Rig } from "../../formats/rigs.ts";
+import { READY_AT } from "../../formats/pru/pru-memory.ts";
+import type { Rig } from "../../formats/rigs/rigs.ts";
 import { Cores } from "../../link/beaglebone/cores.ts";
 import { mapSharedRam } from "../../link/beaglebone/mapped-memory.ts";
 import { checkSystem } from "../../link/beaglebone/system.ts";

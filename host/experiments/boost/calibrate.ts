@@ -4,11 +4,11 @@ import { Complex } from "complex.js";
 import { fitChannelMatch } from "../../analysis/sweep/channel-match.ts";
 import { InputError } from "../../common/errors.ts";
 import { sum } from "../../common/numbers.ts";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import { converterFor } from "../../formats/boost-rig.ts";
-import { type Calibration, calibrationFile } from "../../formats/calibration.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import { type BoostCalibration, boostCalibration } from "../../formats/rigs/boost-calibration.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
+import { converterFor } from "../../formats/rigs/boost-rig.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { type CalibrationOutcome, calibrateOnce, calibrationFor, recordCalibration } from "../calibration.ts";
@@ -26,11 +26,11 @@ const FREQUENCIES_HZ = [2000, 1300, 700, 250, 50];
 const MOST_GAIN_ERROR = 0.15;
 const MOST_RESIDUAL = 0.01;
 
-export function boostStore(bench: Bench<BoostRig>): CalibrationStore<Calibration> {
+export function boostStore(bench: Bench<BoostRig>): CalibrationStore<BoostCalibration> {
   const { rig, cells } = bench.options;
-  const misfit = ({ shapes, gains }: Calibration): string | false =>
+  const misfit = ({ shapes, gains }: BoostCalibration): string | false =>
     (shapes.length !== cells.length || gains.length !== cells.length + 1) && "another number of cells";
-  return new CalibrationStore(bench, [rig.adc, rig.sensors], calibrationFile, misfit);
+  return new CalibrationStore(bench, [rig.adc, rig.sensors], boostCalibration, misfit);
 }
 
 /** Three times the current that flows with the switch off, and as large a sine as the duty then leaves room for. */
@@ -49,7 +49,7 @@ function referenceDrive(session: Session<BoostRig>): { discharge_A: number; ampl
   return { discharge_A, amplitude_A: Math.min(0.1 * discharge_A, ...reach_A) };
 }
 
-function fit(session: Session<BoostRig>, measured: PointMeasurement[]): Calibration | undefined {
+function fit(session: Session<BoostRig>, measured: PointMeasurement[]): BoostCalibration | undefined {
   const { bench } = session;
   const { rig, cells } = bench.options;
   const { r_ohm, tolerance } = rig.reference;
@@ -88,7 +88,7 @@ function fit(session: Session<BoostRig>, measured: PointMeasurement[]): Calibrat
 async function measureReference(
   session: Session<BoostRig>,
   keep: (points: MeasuredPoint[]) => void = () => {},
-): Promise<Calibration | undefined> {
+): Promise<BoostCalibration | undefined> {
   const { discharge_A, amplitude_A } = referenceDrive(session);
   const meter = new Meter(session, discharge_A, null);
   await meter.start();
@@ -106,11 +106,11 @@ export function boostCalibrationFor(
   bench: Bench<BoostRig>,
   file: string | undefined,
   precheck: () => Promise<unknown>,
-): Promise<Calibration | null> {
+): Promise<BoostCalibration | null> {
   return calibrationFor(boostStore(bench), file, "errors of a few percent remain", async () => {
     await precheck();
     const kernel = await loadKernel("eis");
-    const calibrate = async (on: Bench<BoostRig>): Promise<Calibration> => {
+    const calibrate = async (on: Bench<BoostRig>): Promise<BoostCalibration> => {
       const session = await openBoostAtRest(on, kernel, "reference", null);
       return calibrateOnce(session, () => measureReference(session));
     };
@@ -120,7 +120,7 @@ export function boostCalibrationFor(
   });
 }
 
-export function runBoostCalibration(options: BenchOptions<BoostRig>): Promise<CalibrationOutcome<Calibration>> {
+export function runBoostCalibration(options: BenchOptions<BoostRig>): Promise<CalibrationOutcome<BoostCalibration>> {
   const { rig, cells, kernel } = options;
   checkSweepKernel(kernel);
   return Bench.with(options, "reference", async (bench) => {

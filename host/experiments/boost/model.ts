@@ -1,6 +1,6 @@
 // The boost converter on paper, from the rig file's nominal values: for checking requests and designing the loop.
 import { Complex } from "complex.js";
-import type { Converter } from "../../formats/boost-rig.ts";
+import type { Converter } from "../../formats/rigs/boost-rig.ts";
 
 export interface OperatingPoint {
   converter: Converter;

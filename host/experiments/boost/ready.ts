@@ -1,4 +1,4 @@
-import type { BoostRig } from "../../formats/boost-rig.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
 import type { Bench } from "../bench.ts";
 import type { ReadyRig } from "../ready-rig.ts";
 import { boostStore } from "./calibrate.ts";

@@ -2,10 +2,10 @@
 
 import { InputError } from "../../common/errors.ts";
 import { sum } from "../../common/numbers.ts";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import { converterFor } from "../../formats/boost-rig.ts";
-import type { Calibration } from "../../formats/calibration.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BoostCalibration } from "../../formats/rigs/boost-calibration.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
+import { converterFor } from "../../formats/rigs/boost-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { Bench } from "../bench.ts";
 import { checkAtRest, NO_CELL_V, warnOfDelicateCell } from "../rest-check.ts";
@@ -39,7 +39,7 @@ export async function openBoostAtRest(
   bench: Bench<BoostRig>,
   kernel: Kernel,
   subject: "cells" | "reference",
-  calibration: Calibration | null,
+  calibration: BoostCalibration | null,
 ): Promise<Session<BoostRig>> {
   const session = await Session.open(bench, kernel, boostSetup(bench, subject, calibration));
   const { rig, cells } = bench.options;

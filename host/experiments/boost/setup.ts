@@ -1,9 +1,9 @@
 // The boost rig's frame and channels. Channel 0 is the current, then each cell's voltage, then a temperature.
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { InputError } from "../../common/errors.ts";
-import { type BoostRig, converterFor, sensorsFor } from "../../formats/boost-rig.ts";
-import type { Calibration } from "../../formats/calibration.ts";
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { BoostCalibration } from "../../formats/rigs/boost-calibration.ts";
+import { type BoostRig, converterFor, sensorsFor } from "../../formats/rigs/boost-rig.ts";
 import type { Bench } from "../bench.ts";
 import { type Channel, scaleOf } from "../channel.ts";
 import type { CellRow } from "../recording.ts";
@@ -19,7 +19,7 @@ const INRUSH_S = 0.05;
 function channelsOf(
   { options: { rig, cells } }: Bench<BoostRig>,
   reference: boolean,
-  calibration: Calibration | null,
+  calibration: BoostCalibration | null,
   frame_s: number,
 ): Channel[] {
   const { sensors } = rig;
@@ -62,7 +62,7 @@ function channelsOf(
 export function boostSetup(
   bench: Bench<BoostRig>,
   subject: "cells" | "reference",
-  calibration: Calibration | null,
+  calibration: BoostCalibration | null,
 ): Setup {
   const { rig, cells } = bench.options;
   const { clock_Hz } = bench.identity;

@@ -6,9 +6,9 @@
 import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import { mean } from "../../common/numbers.ts";
-import { type BuckCalibration, buckCalibration } from "../../formats/buck-calibration.ts";
-import { type BuckRig, buckSensors } from "../../formats/buck-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { type BuckCalibration, buckCalibration } from "../../formats/rigs/buck-calibration.ts";
+import { type BuckRig, buckSensors } from "../../formats/rigs/buck-rig.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { type CalibrationOutcome, calibrateOnce, calibrationFor, recordCalibration } from "../calibration.ts";

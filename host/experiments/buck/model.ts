@@ -1,9 +1,9 @@
 // What the host expects of the buck rig in a steady state. Only plans rest on it, and no measurement.
 
 import { CUT_OFF_MARGIN_MV, HELD_DUTY_PERCENT } from "../../../assembly/balance/layout.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { resistanceAfter } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { resistanceAfter } from "../../formats/cells/cell.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 
 /** Of the rig's and the cell's limits, so that a transient does not reach the supervisor's. */
 const CURRENT_SHARE = 0.85;

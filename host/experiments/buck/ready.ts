@@ -1,5 +1,5 @@
 import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import { isBalanceKernel, prepareBalancer, startBalancer } from "../balance/balancer.ts";
 import type { Bench } from "../bench.ts";
 import type { ReadyRig } from "../ready-rig.ts";

@@ -1,8 +1,8 @@
 // What must hold of the buck rig at rest before the disconnects may close.
 
 import { InputError } from "../../common/errors.ts";
-import type { BuckCalibration } from "../../formats/buck-calibration.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
+import type { BuckCalibration } from "../../formats/rigs/buck-calibration.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { Bench } from "../bench.ts";
 import { show } from "../channel.ts";

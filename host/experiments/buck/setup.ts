@@ -2,9 +2,9 @@
 import { BRANCH_CHANNELS, BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { InputError } from "../../common/errors.ts";
-import type { BuckCalibration } from "../../formats/buck-calibration.ts";
-import type { BuckRig } from "../../formats/buck-rig.ts";
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { BuckCalibration } from "../../formats/rigs/buck-calibration.ts";
+import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import type { Bench } from "../bench.ts";
 import { type Channel, scaleOf } from "../channel.ts";
 import type { CellRow } from "../recording.ts";

@@ -1,7 +1,7 @@
 // A protocol's steps in the cycler kernel's terms.
 import { Order } from "../../../assembly/sdk/cycler/codes.ts";
-import { holdsOf, type Profile } from "../../formats/profile.ts";
-import type { EndConditions, Instruction } from "../../formats/step.ts";
+import { holdsOf, type Profile } from "../../formats/protocols/profile.ts";
+import type { EndConditions, Instruction } from "../../formats/protocols/step.ts";
 import type { BoardStep } from "../linear/cycler.ts";
 import type { QueueRow } from "../linear/ring.ts";
 import { FRAME_S, framesOf } from "../linear/scales.ts";

@@ -1,10 +1,10 @@
 // Refuses steps that the cell or the rig could not take, whatever state the cell is in.
 
 import { InputError, quoted } from "../../common/errors.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { type LinearRig, pathOhm } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Instruction } from "../../formats/protocols/step.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
-import type { Instruction } from "../../formats/step.ts";
+import { type LinearRig, pathOhm } from "../../formats/rigs/linear-rig.ts";
 import { FRAME_S } from "../linear/scales.ts";
 import { SHORTEST_PERIOD_S } from "./board-steps.ts";
 

@@ -1,6 +1,6 @@
 // Takes a cycling run to its end, through as many dropped links and restarts of its board as come.
 import { InputError } from "../../common/errors.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { LinkLost, SessionLost } from "../../link/board.ts";
 import type { Gap } from "../../runs/layout.ts";
 import { type Bench, BRIEF_WAIT_S } from "../bench.ts";

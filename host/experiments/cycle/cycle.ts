@@ -1,6 +1,6 @@
 // Starts a protocol, a controller or a policy on the linear rig.
-import { type Cell, socAt } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import { type Cell, socAt } from "../../formats/cells/cell.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { linearCalibrationFor } from "../linear/calibrate.ts";
 import { openLinearAtRest } from "../linear/rest.ts";

@@ -1,8 +1,8 @@
 // What differs between a protocol, a controller and a policy while they run.
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearCalibration } from "../../formats/linear-calibration.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import type { Protocol } from "../../formats/protocol.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Protocol } from "../../formats/protocols/protocol.ts";
+import type { LinearCalibration } from "../../formats/rigs/linear-calibration.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import type { BoardStep, Cycler, CyclerRecord } from "../linear/cycler.ts";
 import { linearRow } from "../linear/setup.ts";
 import { PolicyRun } from "../policy/policy-run.ts";

@@ -3,9 +3,9 @@
 import { Flag, Order, VOLTAGE_SLACK_UV } from "../../../assembly/sdk/cycler/codes.ts";
 import { messageOf } from "../../common/errors.ts";
 import { clamp } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { WALL_CLOCK } from "../../runner/clock.ts";
 import type { BoardStep, Cycler, CyclerRecord } from "../linear/cycler.ts";
 import { currentLimits, framesOf } from "../linear/scales.ts";

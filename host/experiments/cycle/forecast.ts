@@ -1,12 +1,12 @@
 // Walks through a protocol on the cell's OCV curve and resistance. It is rough, so it refuses only what must fail.
 
 import { clamp } from "../../common/numbers.ts";
-import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import { holdsOf } from "../../formats/profile.ts";
-import type { Protocol } from "../../formats/protocol.ts";
+import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cells/cell.ts";
+import { holdsOf } from "../../formats/protocols/profile.ts";
+import type { Protocol } from "../../formats/protocols/protocol.ts";
+import type { Instruction } from "../../formats/protocols/step.ts";
 import { formatDuration } from "../../formats/quantity.ts";
-import type { Instruction } from "../../formats/step.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { currentLimits } from "../linear/scales.ts";
 import { aboutStep, currentProblem, currentsAt, refusal, remedyFor, volts } from "./check.ts";
 

@@ -1,7 +1,7 @@
 // Where a run stands: its step, the time within it, and the charge counted. It does no input or output, so that a
 // live run and one that is read back from its folder keep the same books.
 import { clamp } from "../../common/numbers.ts";
-import type { Step } from "../../formats/step.ts";
+import type { Step } from "../../formats/protocols/step.ts";
 import type { Counts } from "../linear/cycler.ts";
 import { CellHistory } from "./same-cell.ts";
 import { addPart, type StepPart } from "./step-part.ts";

@@ -1,9 +1,9 @@
 // One arming of a cycling run. The kernel counts from zero in each, so its records are shifted into the run's terms.
 
 import { Flag } from "../../../assembly/sdk/cycler/codes.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearCalibration } from "../../formats/linear-calibration.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { LinearCalibration } from "../../formats/rigs/linear-calibration.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import type { Gap } from "../../runs/layout.ts";
 import type { Bench } from "../bench.ts";
 import { HOST_LOSS } from "../faults.ts";

@@ -1,10 +1,10 @@
 // What a cycling run is asked to do, and what can be refused before a board is opened.
 
 import { InputError } from "../../common/errors.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import type { Protocol } from "../../formats/protocol.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Protocol } from "../../formats/protocols/protocol.ts";
 import { formatDuration } from "../../formats/quantity.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import type { BenchOptions } from "../bench.ts";
 import { type CyclerRecord, checkCyclerKernel } from "../linear/cycler.ts";
 import type { Gate } from "../linear/gate.ts";

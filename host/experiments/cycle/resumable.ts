@@ -4,10 +4,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, quoted } from "../../common/errors.ts";
 import { statOf } from "../../common/file-status.ts";
+import { forEachLine } from "../../runs/files/lines.ts";
 import { EVENTS_FILE, RUN_FILE, type RunDescription, type RunEvent } from "../../runs/layout.ts";
-import { forEachLine } from "../../runs/lines.ts";
+import { readDescription } from "../../runs/read-description.ts";
 import { parseEvent } from "../../runs/read-events.ts";
-import { readDescription } from "../../runs/read-run.ts";
 import { Latched } from "../fault-memory.ts";
 import { HOST_LOSS } from "../faults.ts";
 

@@ -1,13 +1,13 @@
 // Carries a cycling run on from its folder alone.
 
 import { InputError, quoted } from "../../common/errors.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearCalibration } from "../../formats/linear-calibration.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { LinearCalibration } from "../../formats/rigs/linear-calibration.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
-import { StorageError } from "../../runs/append-file.ts";
+import { StorageError } from "../../runs/files/append-file.ts";
 import type { RunDescription } from "../../runs/layout.ts";
-import type { Lock } from "../../runs/lock.ts";
+import type { Lock } from "../../runs/locks/lock.ts";
 import { lockFolder, RunFolder } from "../../runs/run-folder.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { HOST_LOSS } from "../faults.ts";

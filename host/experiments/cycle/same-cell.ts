@@ -2,7 +2,7 @@
 
 import { InputError } from "../../common/errors.ts";
 import type { Range } from "../../common/numbers.ts";
-import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cell.ts";
+import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 
 /** For the room's temperature, self-discharge and the meter. */

@@ -3,8 +3,8 @@ import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
 import { InputError } from "../../common/errors.ts";
 import { LABEL } from "../../formats/bdf.ts";
-import type { Profile } from "../../formats/profile.ts";
-import { forEachLine } from "../../runs/lines.ts";
+import type { Profile } from "../../formats/protocols/profile.ts";
+import { forEachLine } from "../../runs/files/lines.ts";
 import type { Recording } from "../recording.ts";
 
 export type SavedProfile = Omit<Profile, "time_s" | "current_A" | "net_Ah"> & { file: string; sha256: string };

@@ -1,7 +1,7 @@
 // How much of a cell an experiment has seen. Each part is a set of bins, and each bin is full after a set time in it.
 
 import { clamp, mean, sum } from "../../common/numbers.ts";
-import { ocvAt } from "../../formats/cell.ts";
+import { ocvAt } from "../../formats/cells/cell.ts";
 import type { Held } from "./guard.ts";
 import type { Scope } from "./scope.ts";
 

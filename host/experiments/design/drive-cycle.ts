@@ -1,7 +1,7 @@
 // The validation: a schedule of speeds, as the current that one cell of a car's battery would carry.
 
 import { InputError } from "../../common/errors.ts";
-import type { Speeds } from "../../formats/speeds.ts";
+import type { Speeds } from "../../formats/protocols/speeds.ts";
 import { SHORTEST_PERIOD_S } from "../cycle/board-steps.ts";
 import { Draft } from "./draft.ts";
 import type { Scope } from "./scope.ts";

@@ -2,8 +2,8 @@
 // real cell, smaller or larger than its file's and emptier or fuller, and is cut back until all keep every limit.
 
 import { clamp } from "../../common/numbers.ts";
-import { ocvAt } from "../../formats/cell.ts";
-import { pathOhm } from "../../formats/linear-rig.ts";
+import { ocvAt } from "../../formats/cells/cell.ts";
+import { pathOhm } from "../../formats/rigs/linear-rig.ts";
 import { type Model, openModel } from "../../runner/model.ts";
 import { FRAME_S, framesOf } from "../linear/scales.ts";
 import { Undoable } from "../simulate/undoable.ts";

@@ -1,10 +1,10 @@
 // The agent: how it is trained, its policy file, and the profile that a policy writes.
 
 import { InputError, quoted } from "../../common/errors.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import type { Layer } from "../../formats/network.ts";
-import { evaluatePolicy, loadPolicy, type PolicyOf } from "../../formats/policy.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Layer } from "../../formats/policies/network.ts";
+import { evaluatePolicy, loadPolicy, type PolicyOf } from "../../formats/policies/policy.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { meanReturn } from "../../learning/environment.ts";
 import { type Settings, TD3 } from "../../learning/settings.ts";
 import type { Task } from "../../learning/trainer.ts";

@@ -1,8 +1,8 @@
 // An experiment, ready to be written to a file.
 
 import { extent } from "../../common/numbers.ts";
-import { ocvAt } from "../../formats/cell.ts";
-import type { PolicyOf } from "../../formats/policy.ts";
+import { ocvAt } from "../../formats/cells/cell.ts";
+import type { PolicyOf } from "../../formats/policies/policy.ts";
 import type { Parts } from "./coverage.ts";
 import { type Draft, lengthOf, profileText } from "./draft.ts";
 import { learnedDraft } from "./learned.ts";

@@ -1,9 +1,9 @@
 // What an experiment on one cell may use: its currents, voltages, warmth and range of SOC.
 
 import { InputError } from "../../common/errors.ts";
-import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cell.ts";
-import { type LinearRig, pathOhm } from "../../formats/linear-rig.ts";
+import { type Cell, ocvAt, resistanceAfter, socAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { type LinearRig, pathOhm } from "../../formats/rigs/linear-rig.ts";
 import { currentLimits, nominalCorrections } from "../linear/scales.ts";
 
 export interface Subject {

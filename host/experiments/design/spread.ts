@@ -2,8 +2,8 @@
 
 import { InputError } from "../../common/errors.ts";
 import { clamp } from "../../common/numbers.ts";
-import { type Cell, defaultThermal, ocvAt } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import { type Cell, defaultThermal, ocvAt } from "../../formats/cells/cell.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { Random } from "../../learning/random.ts";
 import { DEFAULT_MARGIN, type Scope, scopeOf, USUAL_SOC } from "./scope.ts";
 

@@ -1,8 +1,8 @@
 // The plan that a laboratory would run: a slow OCV test, rate tests and pulse tests. It is a protocol and not a
 // profile, as over days only voltage ends keep a cell within its limits and find its true ends.
-import { ocvAt } from "../../formats/cell.ts";
-import { pathOhm } from "../../formats/linear-rig.ts";
-import { readProtocol } from "../../formats/protocol.ts";
+import { ocvAt } from "../../formats/cells/cell.ts";
+import { readProtocol } from "../../formats/protocols/protocol.ts";
+import { pathOhm } from "../../formats/rigs/linear-rig.ts";
 import { openModel } from "../../runner/model.ts";
 import { simulateSteps } from "../simulate/steps.ts";
 import type { Scope } from "./scope.ts";

@@ -2,7 +2,7 @@
 import type { Score, Traces } from "../../analysis/identify/result.ts";
 import { type Trial, trialOf } from "../../analysis/identify/trial.ts";
 import { packageVersion } from "../../common/package-path.ts";
-import { cellText } from "../../formats/cell-text.ts";
+import { cellText } from "../../formats/cells/cell-text.ts";
 import { readCyclerLog } from "../../formats/cycler/log.ts";
 import { identifyCircuit } from "../identify/circuit.ts";
 import { score } from "../identify/replay.ts";

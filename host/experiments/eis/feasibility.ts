@@ -1,10 +1,10 @@
 // Refuses a sweep that the rig or the cells cannot give, before anything is energised.
 
 import { InputError } from "../../common/errors.ts";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import { converterFor } from "../../formats/boost-rig.ts";
-import { impedanceOf } from "../../formats/cell.ts";
+import { impedanceOf } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
+import { converterFor } from "../../formats/rigs/boost-rig.ts";
 import { leastBy } from "../../numerics/least.ts";
 import { currentPerDuty, operatingPoint } from "../boost/model.ts";
 import { source_V } from "../boost/rest.ts";

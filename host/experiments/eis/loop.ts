@@ -1,8 +1,8 @@
 // Designs the eis kernel's current loop from the rig file, and turns each frequency into its parameters.
 
 import { Complex } from "complex.js";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import { converterFor } from "../../formats/boost-rig.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
+import { converterFor } from "../../formats/rigs/boost-rig.ts";
 import { currentPerDuty, filterGain, type OperatingPoint, operatingPoint } from "../boost/model.ts";
 import { source_V } from "../boost/rest.ts";
 import { currentChannel } from "../boost/setup.ts";

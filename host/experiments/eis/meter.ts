@@ -5,9 +5,9 @@ import { shapeAt } from "../../analysis/sweep/channel-match.ts";
 import { estimateFromBlocks } from "../../analysis/sweep/lock-in.ts";
 import { sineGain } from "../../analysis/sweep/wide-codes.ts";
 import { sum } from "../../common/numbers.ts";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import type { Calibration } from "../../formats/calibration.ts";
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import type { BoostCalibration } from "../../formats/rigs/boost-calibration.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import { filterGain } from "../boost/model.ts";
 import { currentChannel, energise } from "../boost/setup.ts";
 import type { Values } from "../kernel-values.ts";
@@ -52,7 +52,7 @@ export class Meter {
   constructor(
     readonly session: Session<BoostRig>,
     discharge_A: number,
-    readonly calibration: Calibration | null,
+    readonly calibration: BoostCalibration | null,
   ) {
     this.#loop = new CurrentLoop(session, discharge_A);
     session.onTelemetry = (values, time_s) => this.#take({ ...values, time_s });

@@ -1,9 +1,9 @@
 // Ends a sweep before a cell runs out: by its voltage under load, and by the charge that it started with.
 
 import { InputError } from "../../common/errors.ts";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import { socAt } from "../../formats/cell.ts";
+import { socAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
 import { cellVoltages } from "../boost/setup.ts";
 import type { Session } from "../session.ts";
 

@@ -1,8 +1,8 @@
 import { sum } from "../../common/numbers.ts";
-import type { BoostRig } from "../../formats/boost-rig.ts";
-import type { Calibration } from "../../formats/calibration.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { MeasuredPoint } from "../../formats/spectrum.ts";
+import type { BoostCalibration } from "../../formats/rigs/boost-calibration.ts";
+import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
+import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
 import { leastBy } from "../../numerics/least.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { boostCalibrationFor } from "../boost/calibrate.ts";
@@ -50,7 +50,7 @@ class Sweep {
     readonly request: SweepRequest,
     readonly plans: PointPlan[],
     readonly reserve: Reserve,
-    calibration: Calibration | null,
+    calibration: BoostCalibration | null,
   ) {
     this.spectra = session.bench.options.cells.map(() => ({ points: [] }));
     this.#meter = new Meter(session, request.discharge_A, calibration);
@@ -168,7 +168,7 @@ export async function runSweep(options: BenchOptions<BoostRig>, request: SweepRe
     if (bench.simulator && options.injections.length === 0) {
       bench.board.heartbeat_s = Math.max(bench.board.heartbeat_s, 1 / (1 + options.cells.length));
     }
-    const prepare = async (calibration: Calibration | null): Promise<[Session<BoostRig>, Reserve]> => {
+    const prepare = async (calibration: BoostCalibration | null): Promise<[Session<BoostRig>, Reserve]> => {
       const session = await openBoostAtRest(bench, options.kernel, "cells", calibration);
       const reserve = new Reserve(session, discharge_A, 1 + pointTime_s(plans[0] as PointPlan));
       checkExcitation(session, excitation);

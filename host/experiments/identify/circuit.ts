@@ -9,8 +9,8 @@ import { checkedResistance, checkWindow } from "../../analysis/identify/refusals
 import { THERMAL_KEYS } from "../../analysis/identify/thermal-problem.ts";
 import type { Trial } from "../../analysis/identify/trial.ts";
 import { peakToPeak } from "../../common/numbers.ts";
-import { defaultThermal } from "../../formats/cell.ts";
-import { NOMINAL } from "../../formats/cell-table.ts";
+import { defaultThermal } from "../../formats/cells/cell.ts";
+import { NOMINAL } from "../../formats/cells/cell-table.ts";
 import type { Fitted } from "./fitted.ts";
 import { runSteps } from "./replay.ts";
 import { thermalTurn, typicalAmbient, warms } from "./thermal.ts";

@@ -4,8 +4,8 @@ import { fit } from "../../analysis/identify/fit.ts";
 import type { FitParameter, FitProblem } from "../../analysis/identify/problem.ts";
 import { type Trial, weightsOf } from "../../analysis/identify/trial.ts";
 import { InputError } from "../../common/errors.ts";
-import { type Cell, socAt } from "../../formats/cell.ts";
-import type { DfnCell } from "../../formats/dfn/cell-file.ts";
+import { type Cell, socAt } from "../../formats/cells/cell.ts";
+import type { DfnCell } from "../../formats/cells/dfn/cell-file.ts";
 import {
   chargeOf,
   type Dfn,
@@ -13,7 +13,7 @@ import {
   type Electrode,
   flawOf,
   stoichiometryAt,
-} from "../../formats/dfn/parameters.ts";
+} from "../../formats/cells/dfn/parameters.ts";
 import { DEFAULT_RESOLUTION } from "../../runner/dfn.ts";
 import { openDfn } from "../../runner/model.ts";
 import type { Fitted } from "./fitted.ts";

@@ -1,5 +1,5 @@
 import type { Estimate } from "../../analysis/identify/result.ts";
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
 
 /** What the fit of any model gives. */
 export interface Fitted {

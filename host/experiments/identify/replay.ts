@@ -2,8 +2,8 @@
 import type { Identification } from "../../analysis/identify/result.ts";
 import type { Trial } from "../../analysis/identify/trial.ts";
 import { largestMagnitude, mean, rms } from "../../common/numbers.ts";
-import { type Cell, ocvAt, socAt } from "../../formats/cell.ts";
-import { NOMINAL } from "../../formats/cell-table.ts";
+import { type Cell, ocvAt, socAt } from "../../formats/cells/cell.ts";
+import { NOMINAL } from "../../formats/cells/cell-table.ts";
 import { leastBy } from "../../numerics/least.ts";
 import { type Model, type ModelRows, openModel } from "../../runner/model.ts";
 

@@ -5,8 +5,8 @@ import { THERMAL_KEYS, thermalProblem } from "../../analysis/identify/thermal-pr
 import type { Trial } from "../../analysis/identify/trial.ts";
 import { InputError } from "../../common/errors.ts";
 import { extent, median } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { valueAt } from "../../formats/cell-table.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { valueAt } from "../../formats/cells/cell-table.ts";
 import { Place } from "../../numerics/interpolate.ts";
 import type { Fitted } from "./fitted.ts";
 import { runSteps } from "./replay.ts";

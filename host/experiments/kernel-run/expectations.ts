@@ -2,14 +2,15 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Range } from "../../common/numbers.ts";
 import type { Column } from "../../formats/bdf.ts";
-import { type Cell, impedanceOf } from "../../formats/cell.ts";
+import { type Cell, impedanceOf } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { Range, RigTest } from "../../formats/rig-tests.ts";
+import type { RigTest } from "../../formats/rig-tests.ts";
 import { didYouMean } from "../../formats/suggest.ts";
 import { leastBy } from "../../numerics/least.ts";
 import { cellTableFile, RUN_FILE } from "../../runs/layout.ts";
-import { readRecords } from "../../runs/read-columns.ts";
+import { readRecords } from "../../runs/tables/read-columns.ts";
 import type { SweepOutcome } from "../eis/sweep.ts";
 import type { KernelRunOutcome } from "./run.ts";
 

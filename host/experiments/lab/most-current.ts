@@ -1,8 +1,8 @@
 import { InputError } from "../../common/errors.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Instruction } from "../../formats/protocols/step.ts";
 import { formatQuantity, parseQuantity } from "../../formats/quantity.ts";
-import type { Instruction } from "../../formats/step.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { amps, currentsAt, refusal } from "../cycle/check.ts";
 import { currentLimits } from "../linear/scales.ts";
 import type { Supply } from "./supply.ts";

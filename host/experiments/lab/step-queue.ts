@@ -2,7 +2,7 @@
 
 import { Order } from "../../../assembly/sdk/cycler/codes.ts";
 import { clamp } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
 import type { BoardStep } from "../linear/cycler.ts";
 import type { QueueRow } from "../linear/ring.ts";
 import { FRAME_S } from "../linear/scales.ts";

@@ -2,7 +2,7 @@
 
 import { Flag } from "../../../assembly/sdk/cycler/codes.ts";
 import { sum } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
 import type { BoardStep, CyclerRecord } from "../linear/cycler.ts";
 import type { Gate } from "../linear/gate.ts";

@@ -1,5 +1,5 @@
-import { type LinearCalibration, linearCalibration } from "../../formats/linear-calibration.ts";
-import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
+import { type LinearCalibration, linearCalibration } from "../../formats/rigs/linear-calibration.ts";
+import { type LinearRig, SIDES, type Side } from "../../formats/rigs/linear-rig.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
 import { Bench, type BenchOptions } from "../bench.ts";
 import { type CalibrationOutcome, calibrateOnce, calibrationFor, recordCalibration } from "../calibration.ts";

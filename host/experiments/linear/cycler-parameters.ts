@@ -1,9 +1,9 @@
 // Works the cycler kernel's parameters out from the rig, its calibration and the cell.
 
 import { DAC_MAX, FIRST_SAMPLE_US, Input, SAMPLE_SPACING_US } from "../../../assembly/sdk/cycler/codes.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { resistanceAfter } from "../../formats/cell.ts";
-import { type LinearRig, lagOf, SIDES, type Side } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { resistanceAfter } from "../../formats/cells/cell.ts";
+import { type LinearRig, lagOf, SIDES, type Side } from "../../formats/rigs/linear-rig.ts";
 import { type Channel, codeOf } from "../channel.ts";
 import type { Values } from "../kernel-values.ts";
 import type { Session } from "../session.ts";

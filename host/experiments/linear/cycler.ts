@@ -2,7 +2,7 @@
 
 import { ENERGY_SHIFT, Ending, HOLD_ROWS, Input, Order, STEP_ROWS } from "../../../assembly/sdk/cycler/codes.ts";
 import { InputError } from "../../common/errors.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { type Channel, toValue } from "../channel.ts";
 import { hasField } from "../kernel-values.ts";

@@ -2,9 +2,9 @@
 
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
 import { mean } from "../../common/numbers.ts";
-import type { LoopCalibration } from "../../formats/linear-calibration.ts";
-import { type LinearRig, SIDES, type Side } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import type { LoopCalibration } from "../../formats/rigs/linear-calibration.ts";
+import { type LinearRig, SIDES, type Side } from "../../formats/rigs/linear-rig.ts";
 import { leastSquares } from "../../numerics/least-squares.ts";
 import type { Session } from "../session.ts";
 import { type Level, type LevelReading, outputFor, referenceReach, settling_s } from "./levels.ts";

@@ -2,7 +2,7 @@
 
 import { DAC_MAX, Ending, Input, Order } from "../../../assembly/sdk/cycler/codes.ts";
 import { sum } from "../../common/numbers.ts";
-import { type LinearRig, pathOhm, type Side } from "../../formats/linear-rig.ts";
+import { type LinearRig, pathOhm, type Side } from "../../formats/rigs/linear-rig.ts";
 import type { Session } from "../session.ts";
 import { type BoardStep, Cycler, type CyclerRecord } from "./cycler.ts";
 import { cyclerParameters } from "./cycler-parameters.ts";

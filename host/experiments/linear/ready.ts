@@ -1,5 +1,5 @@
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import type { Bench } from "../bench.ts";
 import type { ReadyRig } from "../ready-rig.ts";
 import { rigParameters } from "../rig-parameters.ts";

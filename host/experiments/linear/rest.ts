@@ -1,8 +1,8 @@
 // What must hold of the linear rig at rest before the disconnect may close.
 import { Input } from "../../../assembly/sdk/cycler/codes.ts";
 import { InputError } from "../../common/errors.ts";
-import { type LinearRig, SIDES } from "../../formats/linear-rig.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
+import { type LinearRig, SIDES } from "../../formats/rigs/linear-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { Bench } from "../bench.ts";
 import { show } from "../channel.ts";

@@ -8,9 +8,9 @@ import {
   FRAME_US,
   SURFACE_ZERO,
 } from "../../../assembly/sdk/cycler/codes.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearCalibration, LoopCalibration } from "../../formats/linear-calibration.ts";
-import { type LinearRig, type Side, senseOhm } from "../../formats/linear-rig.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { LinearCalibration, LoopCalibration } from "../../formats/rigs/linear-calibration.ts";
+import { type LinearRig, type Side, senseOhm } from "../../formats/rigs/linear-rig.ts";
 
 export const FRAME_S = FRAME_US / 1e6;
 export const framesOf = (duration_s: number): number => Math.round(duration_s / FRAME_S);

@@ -1,7 +1,7 @@
 // The static and dynamic tests of Park, Moura and Lee, with the rig's own ADC in place of their meter and oscilloscope.
 import { largestMagnitude, mean } from "../../common/numbers.ts";
-import type { LoopCalibration } from "../../formats/linear-calibration.ts";
-import type { LinearRig, Side } from "../../formats/linear-rig.ts";
+import type { LoopCalibration } from "../../formats/rigs/linear-calibration.ts";
+import type { LinearRig, Side } from "../../formats/rigs/linear-rig.ts";
 import { sampledAt_s } from "./cycler-parameters.ts";
 import { type Level, type LevelReading, outputFor, referenceReach, settling_s } from "./levels.ts";
 import { FRAME_S, nominalCorrections } from "./scales.ts";

@@ -2,7 +2,7 @@
 
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { ADS_ZERO, DAC_MAX, Input } from "../../../assembly/sdk/cycler/codes.ts";
-import { type LinearRig, SIDES, type Side, senseOhm } from "../../formats/linear-rig.ts";
+import { type LinearRig, SIDES, type Side, senseOhm } from "../../formats/rigs/linear-rig.ts";
 import type { Bench } from "../bench.ts";
 import type { Channel } from "../channel.ts";
 import type { NamedFault } from "../faults.ts";

@@ -5,15 +5,15 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { MOST_UNITS, UNIT_WORK } from "../../../assembly/control/network-layout.ts";
 import { FRAME_WORK, MOST_WEIGHTS } from "../../../assembly/sdk/policy/program.ts";
 import { clamp, sum } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { Layer } from "../../formats/network.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Layer } from "../../formats/policies/network.ts";
 import {
   CHARGE_OBSERVATIONS,
   type ChargeObservation,
   type ChargePolicy,
   evaluatePolicy,
   toNetwork,
-} from "../../formats/policy.ts";
+} from "../../formats/policies/policy.ts";
 import { builtModule, instantiate } from "../../runner/wasm.ts";
 import { networkWords } from "./fixed-point.ts";
 

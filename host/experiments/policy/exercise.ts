@@ -1,9 +1,9 @@
 // Gives the policy kernel its dearest work, so that its steps can be timed.
 import { MOST_UNITS } from "../../../assembly/control/network-layout.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import type { Layer } from "../../formats/network.ts";
-import type { ChargePolicy } from "../../formats/policy.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Layer } from "../../formats/policies/network.ts";
+import type { ChargePolicy } from "../../formats/policies/policy.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { Cycler } from "../linear/cycler.ts";
 import type { Session } from "../session.ts";
 import { Actor } from "./actor.ts";

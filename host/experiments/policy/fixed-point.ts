@@ -2,7 +2,7 @@
 
 import { Activation, LayerWord } from "../../../assembly/control/network-layout.ts";
 import { clamp, largestMagnitude, sum } from "../../common/numbers.ts";
-import { activate, type Layer, LEAKY_SLOPE, weightedSums } from "../../formats/network.ts";
+import { activate, type Layer, LEAKY_SLOPE, weightedSums } from "../../formats/policies/network.ts";
 
 /** How far past the largest sampled sum a layer's scale reaches, before it saturates. */
 const HEADROOM = 16;

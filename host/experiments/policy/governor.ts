@@ -1,7 +1,7 @@
 // Works the settings of the governor's thermal model out from the cell file.
 import { OCV_POINTS, Setting, TICK_FRAMES } from "../../../assembly/sdk/policy/program.ts";
-import { type Cell, ocvAt } from "../../formats/cell.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
+import { type Cell, ocvAt } from "../../formats/cells/cell.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import { FRAME_S } from "../linear/scales.ts";
 
 const TICK_S = TICK_FRAMES * FRAME_S;

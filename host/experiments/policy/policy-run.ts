@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { Ending } from "../../../assembly/sdk/cycler/codes.ts";
 import { NETWORK_AT } from "../../../assembly/sdk/policy/program.ts";
 import { LABEL } from "../../formats/bdf.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { type ChargeLimits, chargeLimits } from "../../formats/charge-limits.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import { CHARGE_OBSERVATIONS, policyText } from "../../formats/policy.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { type ChargeLimits, chargeLimits } from "../../formats/policies/charge-limits.ts";
+import { CHARGE_OBSERVATIONS, policyText } from "../../formats/policies/policy.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import {
   addAction,
   emptyCounts,

@@ -3,12 +3,12 @@
 import { Order } from "../../../assembly/sdk/cycler/codes.ts";
 import { NETWORK_AT, Setting } from "../../../assembly/sdk/policy/program.ts";
 import { InputError, quoted } from "../../common/errors.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { calibratedOf, ceilingsOf, chargeLimits } from "../../formats/charge-limits.ts";
-import type { LinearCalibration } from "../../formats/linear-calibration.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import type { ChargePolicy } from "../../formats/policy.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { calibratedOf, ceilingsOf, chargeLimits } from "../../formats/policies/charge-limits.ts";
+import type { ChargePolicy } from "../../formats/policies/policy.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
+import type { LinearCalibration } from "../../formats/rigs/linear-calibration.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import type { BenchOptions } from "../bench.ts";
 import { externalStep } from "../cycle/follower.ts";

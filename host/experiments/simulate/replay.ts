@@ -1,7 +1,7 @@
 import { driveOf, netChargeOf } from "../../analysis/identify/drive.ts";
 import { roundTo } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
-import type { Profile } from "../../formats/profile.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { Profile } from "../../formats/protocols/profile.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { Model } from "../../runner/model.ts";
 import { limitWatch, type ProfileRow, rounded } from "./rows.ts";

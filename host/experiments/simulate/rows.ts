@@ -1,5 +1,5 @@
 import { roundTo } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import { PINNED_V } from "../../runner/dfn.ts";
 import type { Model } from "../../runner/model.ts";

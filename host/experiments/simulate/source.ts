@@ -1,6 +1,6 @@
 // An ideal source on the model. Where the current depends on the voltage, each short stretch holds the current that
 // meets the law half-way through. That is of second order, and stable however fast an RC pair is.
-import type { Instruction } from "../../formats/step.ts";
+import type { Instruction } from "../../formats/protocols/step.ts";
 import { findRoot } from "../../numerics/root.ts";
 import type { Undoable } from "./undoable.ts";
 

@@ -2,10 +2,10 @@
 
 import { quoted } from "../../common/errors.ts";
 import { roundTo } from "../../common/numbers.ts";
-import type { Cell } from "../../formats/cell.ts";
-import { holdsOf } from "../../formats/profile.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import { holdsOf } from "../../formats/protocols/profile.ts";
+import type { EndConditions, Step } from "../../formats/protocols/step.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { EndConditions, Step } from "../../formats/step.ts";
 import type { Model } from "../../runner/model.ts";
 import { limitWatch, rounded, type SimulatedRow } from "./rows.ts";
 import { constantSource, feedbackSource } from "./source.ts";

@@ -1,7 +1,7 @@
 // Which columns of a table hold a log.
 import { quoted } from "../../common/errors.ts";
-import { type Match, type Meaning, matchHeadings } from "../headings.ts";
 import { isNumeral, parseNumeral } from "../numeral.ts";
+import { type Match, type Meaning, matchHeadings } from "../tables/headings.ts";
 import {
   columnOf,
   columnsInOrder,
@@ -10,7 +10,7 @@ import {
   hasColumn,
   type Table,
   type TableColumn,
-} from "../table.ts";
+} from "../tables/table.ts";
 import { conversionFrom, UNCHANGED } from "../units.ts";
 import { isUnixTime, parseDate } from "./clock.ts";
 import * as means from "./meanings.ts";

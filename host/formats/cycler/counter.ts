@@ -1,6 +1,6 @@
 // One net charge from a cycler's counters, which may come in pairs, lack a sign, and restart at any step or cycle.
 // It is kept because a log may leave rows out, and then the integral of its current is wrong.
-import type { TableColumn } from "../table.ts";
+import type { TableColumn } from "../tables/table.ts";
 import type { Reading } from "./readings.ts";
 
 /** Takes each row with its settled time and current. */

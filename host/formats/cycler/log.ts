@@ -4,9 +4,9 @@
 
 import { LABEL } from "../bdf.ts";
 import { hasSpectrumColumns, hasSpectrumMark, notARecording } from "../spectra/recognise.ts";
-import { parseStated, withStated } from "../stated-columns.ts";
-import { openTable, type Table } from "../table.ts";
-import { checkRowCount, sayAssumptions } from "../table-numbers.ts";
+import { checkRowCount, sayAssumptions } from "../tables/numbers.ts";
+import { parseStated, withStated } from "../tables/stated-columns.ts";
+import { openTable, type Table } from "../tables/table.ts";
 import { logColumns } from "./columns.ts";
 import { counterSurvey } from "./counter.ts";
 import { signSurvey } from "./current-sign.ts";

@@ -1,6 +1,6 @@
 // What cyclers call their columns. The patterns see names as headings.ts makes them plain.
-import type { Meaning } from "../headings.ts";
-import type { Vocabulary } from "../stated-columns.ts";
+import type { Meaning } from "../tables/headings.ts";
+import type { Vocabulary } from "../tables/stated-columns.ts";
 import * as waveform from "../waveform-file.ts";
 
 /** The first pattern names time since the start of the test. Under the others it may restart with each step. */

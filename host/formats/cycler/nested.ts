@@ -3,8 +3,8 @@
 import { InputError } from "../../common/errors.ts";
 import { extent } from "../../common/numbers.ts";
 import { isNumeral } from "../numeral.ts";
-import type { Table } from "../table.ts";
-import type { Row } from "../table-rows.ts";
+import type { Row } from "../tables/rows.ts";
+import type { Table } from "../tables/table.ts";
 import { directionOf } from "./state.ts";
 
 const indentOf = ({ cells }: Row): number => cells.findIndex(Boolean);

@@ -1,9 +1,9 @@
 // A log's rows as numbers in SI units, before anything that needs the whole file is settled.
 import { InputError, quoted } from "../../common/errors.ts";
 import { parseNumeral } from "../numeral.ts";
-import type { Table, TableColumn } from "../table.ts";
-import { dataRows, numberReader } from "../table-numbers.ts";
-import type { Row } from "../table-rows.ts";
+import { dataRows, numberReader } from "../tables/numbers.ts";
+import type { Row } from "../tables/rows.ts";
+import type { Table, TableColumn } from "../tables/table.ts";
 import { isUnixTime, parseDate, parseDuration } from "./clock.ts";
 import type { LogColumns, TimeColumn } from "./columns.ts";
 import { directionOf } from "./state.ts";

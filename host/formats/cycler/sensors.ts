@@ -1,8 +1,8 @@
 // Temperature columns. Cyclers export every auxiliary channel, whether or not a sensor is on it.
 import { quoted } from "../../common/errors.ts";
-import { type Match, matchHeadings } from "../headings.ts";
 import { isNumeral } from "../numeral.ts";
-import type { Table, TableColumn } from "../table.ts";
+import { type Match, matchHeadings } from "../tables/headings.ts";
+import type { Table, TableColumn } from "../tables/table.ts";
 import { type Conversion, conversionFrom, UNCHANGED } from "../units.ts";
 import { AMBIENT, SURFACE } from "./meanings.ts";
 import type { Reading } from "./readings.ts";

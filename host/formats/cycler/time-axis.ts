@@ -1,8 +1,8 @@
 // From a log's time column, whatever it counts from, to time since the test began.
 
 import { InputError } from "../../common/errors.ts";
-import type { Table } from "../table.ts";
-import { type StepBack, timeGoesBack, timeStandsStill } from "../time-order.ts";
+import type { Table } from "../tables/table.ts";
+import { type StepBack, timeGoesBack, timeStandsStill } from "../tables/time-order.ts";
 import type { LogColumns } from "./columns.ts";
 import type { Reading } from "./readings.ts";
 

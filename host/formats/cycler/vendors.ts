@@ -1,5 +1,5 @@
 // Columns are read by meaning, whoever wrote them. The make settles one thing: that positive current charges.
-import type { Table } from "../table.ts";
+import type { Table } from "../tables/table.ts";
 
 /** The marks see the headings in lower case, without spaces or underscores, each between two "|". All must be there. */
 const VENDORS: [name: string, ...marks: RegExp[]][] = [

@@ -2,8 +2,8 @@
 
 import { InputError } from "../../common/errors.ts";
 import { LABEL } from "../bdf.ts";
-import { type Meaning, matchHeadings } from "../headings.ts";
-import { columnsInOrder, findColumn, findColumns, hasColumn, type Table, type TableColumn } from "../table.ts";
+import { type Meaning, matchHeadings } from "../tables/headings.ts";
+import { columnsInOrder, findColumn, findColumns, hasColumn, type Table, type TableColumn } from "../tables/table.ts";
 
 const Z = "(?:eis)?(?:z|impedance)?";
 const RE = "(?:re|real|realpart|realteil|partier[ée]elle)";

@@ -1,7 +1,7 @@
 // Cuts an instrument's file into the tables that hold impedance. The marks allow for any separator and for quotes,
 // because these files pass through spreadsheets. Formats that are a plain table under a title need nothing here.
 import { InputError, quoted } from "../../common/errors.ts";
-import type { StatedColumn } from "./stated-columns.ts";
+import type { StatedColumn } from "../tables/stated-columns.ts";
 
 export interface Part {
   text: string;

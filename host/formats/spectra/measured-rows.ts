@@ -1,7 +1,7 @@
 // Instruments mix their sweeps with rows that are not impedance.
 import { isNumeral, parseNumeral } from "../numeral.ts";
-import type { Table } from "../table.ts";
-import type { Row } from "../table-rows.ts";
+import type { Row } from "../tables/rows.ts";
+import type { Table } from "../tables/table.ts";
 import { isDigatron, type SpectrumColumns } from "./columns.ts";
 
 /** Digatron's other steps, in English and German. They repeat the last impedance. */

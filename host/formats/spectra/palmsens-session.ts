@@ -1,7 +1,7 @@
 // PSTrace's .pssession is JSON. Older versions write its keys in lower case.
 import { InputError } from "../../common/errors.ts";
-import type { SpectrumPoint } from "../spectrum.ts";
-import { splitSweeps } from "../sweeps.ts";
+import type { SpectrumPoint } from "./spectrum.ts";
+import { splitSweeps } from "./sweeps.ts";
 
 export const isPalmSensSession = (text: string): boolean => /^\s*\{[\s\S]{0,2000}"PalmSens\./i.test(text);
 

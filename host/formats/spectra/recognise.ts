@@ -1,6 +1,6 @@
 // A spectrum often has a time, a voltage and a current too, and so would pass for a recording.
 import { InputError } from "../../common/errors.ts";
-import { hasColumn, type Table } from "../table.ts";
+import { hasColumn, type Table } from "../tables/table.ts";
 import { openText } from "../text.ts";
 import { WANTED } from "./columns.ts";
 import { isOnlyForSpectra } from "./exports.ts";

@@ -1,16 +1,17 @@
 // From one table to its sweeps: units, signs, and where one sweep ends.
 import { InputError } from "../../common/errors.ts";
-import { type Heading, matchHeadings } from "../headings.ts";
 import { isNumeral, parseNumeral } from "../numeral.ts";
-import type { SpectrumPoint } from "../spectrum.ts";
-import { splitSweeps } from "../sweeps.ts";
-import { type Table, tableIn } from "../table.ts";
-import { readNumbers } from "../table-numbers.ts";
-import type { Row } from "../table-rows.ts";
+import { type Heading, matchHeadings } from "../tables/headings.ts";
+import { readNumbers } from "../tables/numbers.ts";
+import type { Row } from "../tables/rows.ts";
+import type { StatedColumn } from "../tables/stated-columns.ts";
+import { type Table, tableIn } from "../tables/table.ts";
 import { EXAMPLE, isNegated, negatedPhaseColumn, type SpectrumColumns, spectrumColumns, WANTED } from "./columns.ts";
 import type { Part } from "./exports.ts";
 import { measuredRows } from "./measured-rows.ts";
-import { type StatedColumn, withHeadings } from "./stated-columns.ts";
+import type { SpectrumPoint } from "./spectrum.ts";
+import { splitSweeps } from "./sweeps.ts";
+import { withHeadings } from "./vocabulary.ts";
 
 type Warn = (message: string) => void;
 

@@ -1,5 +1,5 @@
 // A policy beside a tuned limit rider and CC-CV, on the cell's model.
-import type { PolicyOf } from "../../formats/policy.ts";
+import type { PolicyOf } from "../../formats/policies/policy.ts";
 import { limitRider, policyCharger, type RiderGains } from "./controllers.ts";
 import { ambientRange, type ChargeProblem } from "./problem.ts";
 import { type ChargeRow, type ChargeScore, chargeTrial, scoreCharge, type TrialConditions } from "./trial.ts";

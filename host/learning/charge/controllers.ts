@@ -1,8 +1,8 @@
 // The chargers that a policy is compared with. Each sees the same readings as the policy.
 
 import { clamp } from "../../common/numbers.ts";
-import { resistanceAfter } from "../../formats/cell.ts";
-import { evaluatePolicy, type PolicyOf } from "../../formats/policy.ts";
+import { resistanceAfter } from "../../formats/cells/cell.ts";
+import { evaluatePolicy, type PolicyOf } from "../../formats/policies/policy.ts";
 import { actionPeriod_s, type ChargeProblem, type ChargeReading } from "./problem.ts";
 
 export interface Charger {

@@ -1,7 +1,7 @@
 // A charge of a cell that differs from the model in each episode, at another ambient temperature.
 
 import { clamp } from "../../common/numbers.ts";
-import { fromNetwork, type PolicyOf, toNetwork } from "../../formats/policy.ts";
+import { fromNetwork, type PolicyOf, toNetwork } from "../../formats/policies/policy.ts";
 import { type Model, openDfn, openModel } from "../../runner/model.ts";
 import type { Environment, EpisodeStart, Outcome } from "../environment.ts";
 import { Random } from "../random.ts";

@@ -2,12 +2,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { InputError, quoted } from "../../common/errors.ts";
 import { clamp, roundTo } from "../../common/numbers.ts";
-import { type Cell, ocvAt } from "../../formats/cell.ts";
-import { type ChargeLimits, ceilingsOf, chargeLimits } from "../../formats/charge-limits.ts";
-import type { LinearRig } from "../../formats/linear-rig.ts";
-import type { Layer } from "../../formats/network.ts";
-import type { ChargeObservation, PolicyOf } from "../../formats/policy.ts";
+import { type Cell, ocvAt } from "../../formats/cells/cell.ts";
+import { type ChargeLimits, ceilingsOf, chargeLimits } from "../../formats/policies/charge-limits.ts";
+import type { Layer } from "../../formats/policies/network.ts";
+import type { ChargeObservation, PolicyOf } from "../../formats/policies/policy.ts";
 import { formatDuration, formatQuantity } from "../../formats/quantity.ts";
+import type { LinearRig } from "../../formats/rigs/linear-rig.ts";
 
 export interface ChargeProblem {
   cell: Cell;

@@ -1,5 +1,5 @@
 // One charge of a cell's model, with exact readings and no governor.
-import type { Cell } from "../../formats/cell.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
 import { openModel } from "../../runner/model.ts";
 import type { Charger } from "./controllers.ts";
 import { type ChargeProblem, EMPTY_SOC, longestTrial_s, shortest_s } from "./problem.ts";

@@ -1,7 +1,7 @@
-import type { Cell } from "../../formats/cell.ts";
-import type { CellTable } from "../../formats/cell-table.ts";
-import { scaled } from "../../formats/dfn/curve.ts";
-import type { Dfn, Electrode } from "../../formats/dfn/parameters.ts";
+import type { Cell } from "../../formats/cells/cell.ts";
+import type { CellTable } from "../../formats/cells/cell-table.ts";
+import { scaled } from "../../formats/cells/dfn/curve.ts";
+import type { Dfn, Electrode } from "../../formats/cells/dfn/parameters.ts";
 
 /** What a parameter does to a charge as it grows. */
 export type Effect = "hinders" | "helps";

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { BoardError, quoted } from "../../common/errors.ts";
 import { replaceFile } from "../../common/replace-file.ts";
-import { type PruImages, READY_AT } from "../../formats/pru-memory.ts";
+import { type PruImages, READY_AT } from "../../formats/pru/pru-memory.ts";
 import type { Rings } from "../ring.ts";
 import { comesTrue, namesIn, readSetting, startPwmClock, systemFailure, systemPath, writeSetting } from "./system.ts";
 

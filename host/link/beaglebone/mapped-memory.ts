@@ -2,7 +2,7 @@ import { closeSync, constants, openSync } from "node:fs";
 import { constants as system } from "node:os";
 import { getSystemErrorName } from "node:util";
 import { BoardError } from "../../common/errors.ts";
-import { LINK_BYTES, SHARED_PHYSICAL_AT } from "../../formats/pru-memory.ts";
+import { LINK_BYTES, SHARED_PHYSICAL_AT } from "../../formats/pru/pru-memory.ts";
 import type { SharedMemory } from "../ring.ts";
 import { systemFailure, systemPath } from "./system.ts";
 

@@ -1,7 +1,7 @@
 // The buck rig's wires to the Pico, as docs/buck-rig.md draws them: four gates, and a 16-way multiplexer on one input.
 import { GPIOPinState } from "rp2040js";
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
-import { buckSensors } from "../../formats/buck-rig.ts";
+import { buckSensors } from "../../formats/rigs/buck-rig.ts";
 import type { BuckPlant } from "../buck-plant.ts";
 import type { Chip } from "./chip.ts";
 import { wireConverters } from "./converter-circuit.ts";

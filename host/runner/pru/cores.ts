@@ -1,6 +1,6 @@
 // The two cores and their RAM, which boards/beaglebone/simulator/cores.c runs on the GNU simulator's processor.
-import { readPruElf } from "../../formats/elf.ts";
-import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_BYTES } from "../../formats/pru-memory.ts";
+import { readPruElf } from "../../formats/pru/elf.ts";
+import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_BYTES } from "../../formats/pru/pru-memory.ts";
 import { loadAddon } from "../../toolchain/load-addon.ts";
 import { CoreEvent, MACHINE_BYTES } from "../../toolchain/pru-simulator.ts";
 import { hex } from "../hex.ts";

@@ -1,7 +1,7 @@
 // The `pru-sim` board: the very ELF files that Linux loads, on two simulated PRUs whose pins are wired to a boost rig.
 // Nothing passes between chip and plant but what docs/pru.md lists as pins.
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
-import { READY_AT, type SimulatedPru } from "../../formats/pru-memory.ts";
+import { READY_AT, type SimulatedPru } from "../../formats/pru/pru-memory.ts";
 import { Rings, sharedMemoryIn } from "../../link/ring.ts";
 import type { BoostPlant } from "../boost-plant.ts";
 import type { Machine } from "../machine.ts";

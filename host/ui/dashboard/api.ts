@@ -1,8 +1,10 @@
 import type { CycleCurve } from "../../runs/cycle-curves.ts";
 import type { Cycling } from "../../runs/cycling.ts";
 import type { Trace } from "../../runs/envelope.ts";
-import type { RunEvent, RunResult } from "../../runs/layout.ts";
-import type { StoredPoint, StoredRun } from "../../runs/read-run.ts";
+import type { RunEvent } from "../../runs/layout.ts";
+import type { StoredRun } from "../../runs/read-run.ts";
+import type { StoredPoint } from "../../runs/read-spectrum.ts";
+import type { RunResult } from "../../runs/result.ts";
 
 /** `unfinished` has no recorded end and no host. `offline` is one of those on a bench that cannot be asked. */
 export type RunState = "live" | RunResult["status"] | "unfinished" | "offline";

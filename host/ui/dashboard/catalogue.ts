@@ -4,7 +4,7 @@ import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as turn } from "node:timers/promises";
 import { messageOf } from "../../common/errors.ts";
-import { bestEffort } from "../../runs/append-file.ts";
+import { bestEffort } from "../../runs/files/append-file.ts";
 import type { Overview, StopReply } from "./api.ts";
 import { type Benches, Folder } from "./folder.ts";
 

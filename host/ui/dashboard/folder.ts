@@ -2,8 +2,8 @@
 import { lstatSync, readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { EVENTS_FILE, RUN_FILE } from "../../runs/layout.ts";
-import { liveRun, requestStop } from "../../runs/live.ts";
-import { isLockFile } from "../../runs/lock.ts";
+import { liveRun, requestStop } from "../../runs/locks/live.ts";
+import { isLockFile } from "../../runs/locks/lock.ts";
 import type { Glance } from "./api.ts";
 import { GlanceReader, type Liveness } from "./glance.ts";
 

@@ -1,9 +1,9 @@
 import { basename, join } from "node:path";
 import { largestMagnitude } from "../../common/numbers.ts";
-import { periodOf } from "../../formats/step-wording.ts";
-import type { FollowedTable } from "../../runs/followed-table.ts";
+import { periodOf } from "../../formats/protocols/step-wording.ts";
 import { CELL_FILE, cellTableFile, EVENTS_FILE, RUN_FILE, type RunDescription } from "../../runs/layout.ts";
-import { readSpectrum } from "../../runs/read-run.ts";
+import { readSpectrum } from "../../runs/read-spectrum.ts";
+import type { FollowedTable } from "../../runs/tables/followed-table.ts";
 import { gapsOf } from "../sections/gaps.ts";
 import { cellsText } from "../sections/run-summary.ts";
 import { socCount } from "../soc-count.ts";

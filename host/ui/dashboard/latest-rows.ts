@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { type Column, LABEL } from "../../formats/bdf.ts";
 import type { Trace } from "../../runs/envelope.ts";
-import { FollowedTable } from "../../runs/followed-table.ts";
 import { BRANCH, SIGNALS } from "../../runs/signals.ts";
+import { FollowedTable } from "../../runs/tables/followed-table.ts";
 
 const KEPT_ROWS = 240;
 const TAIL_B = 24_000;

@@ -3,10 +3,11 @@
 import { lstatSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { messageOf } from "../../common/errors.ts";
+import { CHUNK_B, linesAt, withPlainFile } from "../../runs/files/plain-file.ts";
 import { EVENTS_FILE } from "../../runs/layout.ts";
-import { CHUNK_B, linesAt, withPlainFile } from "../../runs/plain-file.ts";
+import { descriptionSchema, readDescription } from "../../runs/read-description.ts";
 import { parseEvent, readEvents } from "../../runs/read-events.ts";
-import { descriptionSchema, readDescription, type StoredRun } from "../../runs/read-run.ts";
+import type { StoredRun } from "../../runs/read-run.ts";
 
 const LARGEST_WHOLE_B = 1e6;
 const LARGEST_B = 50e6;

@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import { networkInterfaces } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, messageOf, quoted } from "../../common/errors.ts";
-import { codeOf } from "../../runs/append-file.ts";
+import { codeOf } from "../../runs/files/append-file.ts";
 import { Catalogue } from "./catalogue.ts";
 import type { Benches } from "./folder.ts";
 import { Guard } from "./guard.ts";

@@ -2,7 +2,7 @@
 // because every run's is sent to the page and a live one's again each second.
 
 import { extent, peakToPeak } from "../../common/numbers.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { Envelope, type Trace } from "../../runs/envelope.ts";
 import { widen } from "../plots/axis.ts";
 import type { Glance } from "./api.ts";

@@ -1,4 +1,4 @@
-import { descriptionBeside } from "../../runs/read-run.ts";
+import { descriptionBeside } from "../../runs/read-description.ts";
 import { type Origin, originOfRun } from "./origin.ts";
 
 /** Of the run whose folder holds the file. Any other file counts as measured. */

@@ -1,7 +1,7 @@
 import { dot, line, link, type Markish, ruleX, ruleY, text } from "@observablehq/plot";
 import { clamp, extent, largestMagnitude, type Range } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { fittedAxis, linearAxis, logAxis, roundStep, widen } from "./axis.ts";
 import { type Chart, FRAME_COLOUR, MARGIN, marginFor, PANEL_WIDTH, type Point, type Series } from "./chart.ts";
 import { placeLabels } from "./place-labels.ts";

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { analyzeSpectrum } from "../../analysis/spectrum/analyze.ts";
 import { replaceFile } from "../../common/replace-file.ts";
-import { StorageError } from "../../runs/append-file.ts";
+import { StorageError } from "../../runs/files/append-file.ts";
 import { REPORT_FILE } from "../../runs/layout.ts";
 import { readRun, type StoredRun } from "../../runs/read-run.ts";
 import type { Canvas } from "../page/figure.ts";

@@ -5,7 +5,7 @@ import { verdictOf, warningsOf } from "../../analysis/spectrum/batch.ts";
 import { type Resistances, resistancesOf } from "../../analysis/spectrum/health.ts";
 import { extent, largestMagnitude } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { SpectrumPoint } from "../../formats/spectrum.ts";
+import type { SpectrumPoint } from "../../formats/spectra/spectrum.ts";
 import { type Canvas, figure, keyed, swatch } from "../page/figure.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { columns, note, numberColumns, section, table } from "../page/parts.ts";

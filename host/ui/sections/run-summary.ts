@@ -1,8 +1,9 @@
 // The top of a report: what ran, where, and how it ended.
 
 import { formatDuration } from "../../formats/quantity.ts";
-import type { RunDescription, RunEvent, RunResult } from "../../runs/layout.ts";
+import type { RunDescription, RunEvent } from "../../runs/layout.ts";
 import type { StoredRun } from "../../runs/read-run.ts";
+import type { RunResult } from "../../runs/result.ts";
 import { type Content, html } from "../page/html.ts";
 import { notice, type Reading } from "../page/parts.ts";
 import { clockTime, counted } from "../page/wording.ts";

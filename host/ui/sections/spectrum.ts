@@ -1,6 +1,6 @@
 import { clamp, extent } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
-import type { StoredPoint } from "../../runs/read-run.ts";
+import type { StoredPoint } from "../../runs/read-spectrum.ts";
 import { type Canvas, figure, legend, type Named, swatch, wideFigure } from "../page/figure.ts";
 import { type Content, type Html, html } from "../page/html.ts";
 import { columns, note, numberColumns, type Reading, section, table } from "../page/parts.ts";

@@ -2,7 +2,7 @@
 
 import { extent } from "../../common/numbers.ts";
 import { LABEL } from "../../formats/bdf.ts";
-import type { Traces } from "../../runs/read-run.ts";
+import type { Traces } from "../../runs/signals.ts";
 import { type Canvas, figure, keyed, legend, type Named } from "../page/figure.ts";
 import type { Content } from "../page/html.ts";
 import { columns, note, section } from "../page/parts.ts";

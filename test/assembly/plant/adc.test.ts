@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { rms } from "../../../host/common/numbers.ts";
-import { loadRig } from "../../../host/formats/rigs.ts";
+import { loadRig } from "../../../host/formats/rigs/rigs.ts";
 import { buildBoost } from "../../../host/runner/boost-plant.ts";
 import { fullCell } from "../../rigs.ts";
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { mean, rms } from "../../../host/common/numbers.ts";
-import { loadRig } from "../../../host/formats/rigs.ts";
+import { loadRig } from "../../../host/formats/rigs/rigs.ts";
 import { buildBuck } from "../../../host/runner/buck-plant.ts";
 import { fullCell, hasProgram } from "../../rigs.ts";
 import { ngspice } from "./ngspice.ts";

@@ -2,8 +2,8 @@
 import { expect, test } from "vitest";
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { Output } from "../../../assembly/sdk/cycler/codes.ts";
-import { type Cell, readCell } from "../../../host/formats/cell.ts";
-import { loadRig } from "../../../host/formats/rigs.ts";
+import { type Cell, readCell } from "../../../host/formats/cells/cell.ts";
+import { loadRig } from "../../../host/formats/rigs/rigs.ts";
 import { buildBoost } from "../../../host/runner/boost-plant.ts";
 import { buildBuck } from "../../../host/runner/buck-plant.ts";
 import { buildLinear } from "../../../host/runner/linear-plant.ts";

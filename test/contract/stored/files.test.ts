@@ -8,14 +8,14 @@ import { LAB_WORDS } from "../../../host/cli/actions/lab/keys.ts";
 import { loadDesigner } from "../../../host/experiments/design/learned.ts";
 import { recallFault } from "../../../host/experiments/fault-memory.ts";
 import { loadCell } from "../../../host/experiments/load-cell.ts";
-import { buckCalibration } from "../../../host/formats/buck-calibration.ts";
-import { calibrationFile } from "../../../host/formats/calibration.ts";
-import { readJson } from "../../../host/formats/document.ts";
+import { readJson } from "../../../host/formats/documents/document.ts";
 import { parseLab } from "../../../host/formats/lab-file.ts";
-import { linearCalibration } from "../../../host/formats/linear-calibration.ts";
-import { evaluatePolicy, loadPolicy } from "../../../host/formats/policy.ts";
+import { evaluatePolicy, loadPolicy } from "../../../host/formats/policies/policy.ts";
 import { readRigTests } from "../../../host/formats/rig-tests.ts";
-import { loadRig } from "../../../host/formats/rigs.ts";
+import { boostCalibration } from "../../../host/formats/rigs/boost-calibration.ts";
+import { buckCalibration } from "../../../host/formats/rigs/buck-calibration.ts";
+import { linearCalibration } from "../../../host/formats/rigs/linear-calibration.ts";
+import { loadRig } from "../../../host/formats/rigs/rigs.ts";
 import { restore } from "../../../host/learning/checkpoint.ts";
 import { claimRunFolder, ownerOf } from "../../../host/remote/mirror-folder.ts";
 import { openModel } from "../../../host/runner/model.ts";
@@ -77,7 +77,11 @@ test.each(["boost", "linear", "buck"])("the %s rig keeps every value", (kind) =>
 });
 
 test("each rig's calibration keeps every value", () => {
-  const schemas: Record<string, ZodType> = { boost: calibrationFile, linear: linearCalibration, buck: buckCalibration };
+  const schemas: Record<string, ZodType> = {
+    boost: boostCalibration,
+    linear: linearCalibration,
+    buck: buckCalibration,
+  };
   const paths = filesIn(stored("home/calibrations")).map((file) => stored(`home/calibrations/${file}`));
   expect(paths.map((path) => jsonAt(path).rig).sort()).toEqual(["boost", "buck", "linear"]);
   for (const path of paths) expect(readJson(path, schemas[jsonAt(path).rig]!)).toEqual(jsonAt(path));

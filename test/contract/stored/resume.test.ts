@@ -4,8 +4,8 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { resumeCycle } from "../../../host/experiments/cycle/resume.ts";
-import { readColumns } from "../../../host/runs/read-columns.ts";
 import { readRun } from "../../../host/runs/read-run.ts";
+import { readColumns } from "../../../host/runs/tables/read-columns.ts";
 import { cellrig } from "../../cli.ts";
 import { copyOf, edit, NEWER, withNewerFormat } from "./samples.ts";
 

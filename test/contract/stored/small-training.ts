@@ -1,7 +1,7 @@
 // `train design`, with networks small enough for its checkpoint and its policy to be kept as samples.
 import { designTask } from "../../../host/experiments/design/learned.ts";
-import { readCell } from "../../../host/formats/cell.ts";
-import { loadRig } from "../../../host/formats/rigs.ts";
+import { readCell } from "../../../host/formats/cells/cell.ts";
+import { loadRig } from "../../../host/formats/rigs/rigs.ts";
 import { Trainer } from "../../../host/learning/trainer.ts";
 import { stored } from "./samples.ts";
 

@@ -3,8 +3,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { readColumns } from "../../../host/runs/read-columns.ts";
 import { readRun } from "../../../host/runs/read-run.ts";
+import { readColumns } from "../../../host/runs/tables/read-columns.ts";
 import { closedForm, score } from "../../rigs.ts";
 import { filesIn, jsonAt, STORED, stored } from "./samples.ts";
 import { writeSamples } from "./write-samples.ts";

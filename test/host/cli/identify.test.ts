@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readCell } from "../../../host/formats/cell.ts";
-import { cellText } from "../../../host/formats/cell-text.ts";
+import { readCell } from "../../../host/formats/cells/cell.ts";
+import { cellText } from "../../../host/formats/cells/cell-text.ts";
 import { cellrig } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
 import { cellrigHere } from "../../in-process.ts";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { chargeOnRig, greedyPolicy } from "../../../host/cli/actions/train/charge-rig.ts";
 import { loadCell } from "../../../host/experiments/load-cell.ts";
-import { loadRig } from "../../../host/formats/rigs.ts";
+import { loadRig } from "../../../host/formats/rigs/rigs.ts";
 import { chargePolicy, chargeProblem } from "../../../host/learning/charge/problem.ts";
 import { fileWith } from "../../files.ts";
 

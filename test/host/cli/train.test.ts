@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { trainCharge } from "../../../host/cli/actions/train/charge.ts";
 import { runTraining } from "../../../host/cli/actions/train/driver.ts";
 import { InputError } from "../../../host/common/errors.ts";
-import { loadPolicy, readPolicy } from "../../../host/formats/policy.ts";
+import { loadPolicy, readPolicy } from "../../../host/formats/policies/policy.ts";
 import { TD3 } from "../../../host/learning/settings.ts";
 import { scratch, start } from "../../cli.ts";
 import { cellrigHere } from "../../in-process.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { readCyclerLog } from "../../../host/formats/cycler/log.ts";
-import { readSpectra } from "../../../host/formats/spectrum-file.ts";
+import { readSpectra } from "../../../host/formats/spectra/spectrum-file.ts";
 import { readWaveform } from "../../../host/formats/waveform-file.ts";
 import { fileWith, refusalOf } from "../../files.ts";
 import { DIALECTS as LOGS, samplesOf } from "./cycler/dialects.ts";

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatDuration, formatQuantity, parseQuantity, type Unit } from "../../../host/formats/quantity.ts";
+import { formatDuration, formatQuantity, parseQuantity } from "../../../host/formats/quantity.ts";
+import type { Unit } from "../../../host/formats/units.ts";
 import { refusalOf } from "../../files.ts";
 
 test.each<[string, Unit, number]>([

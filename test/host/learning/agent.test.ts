@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { evaluateNetwork } from "../../../host/formats/network.ts";
+import { evaluateNetwork } from "../../../host/formats/policies/network.ts";
 import { Agent } from "../../../host/learning/agent.ts";
 import type { Network } from "../../../host/learning/network.ts";
 import { Random } from "../../../host/learning/random.ts";

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import type { Layer } from "../../../host/formats/network.ts";
+import type { Layer } from "../../../host/formats/policies/network.ts";
 
 const NUDGE = 1e-7;
 

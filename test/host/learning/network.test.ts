@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { evaluateNetwork } from "../../../host/formats/network.ts";
+import { evaluateNetwork } from "../../../host/formats/policies/network.ts";
 import { Arena } from "../../../host/learning/arena.ts";
 import { Learner } from "../../../host/learning/learner.ts";
 import { Network } from "../../../host/learning/network.ts";

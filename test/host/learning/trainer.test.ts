@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { evaluateNetwork } from "../../../host/formats/network.ts";
+import { evaluateNetwork } from "../../../host/formats/policies/network.ts";
 import { meanReturn } from "../../../host/learning/environment.ts";
 import { DDPG, TD3 } from "../../../host/learning/settings.ts";
 import { Trainer } from "../../../host/learning/trainer.ts";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { LINK_BYTES, TO_BOARD, TO_HOST } from "../../../host/formats/pru-memory.ts";
+import { LINK_BYTES, TO_BOARD, TO_HOST } from "../../../host/formats/pru/pru-memory.ts";
 import { Rings, sharedMemoryIn } from "../../../host/link/ring.ts";
 
 it("carries bytes as a queue of its size would, lap after lap", () => {

@@ -7,7 +7,7 @@ import { decode, isName, nameFrom, parseTopic, runTopic } from "../../../host/re
 import { claimRunFolder } from "../../../host/remote/mirror-folder.ts";
 import { MirroredFile } from "../../../host/remote/mirrored-file.ts";
 import { encodePiece, pieceFrom, readPiece } from "../../../host/remote/pieces.ts";
-import { withPlainFile } from "../../../host/runs/plain-file.ts";
+import { withPlainFile } from "../../../host/runs/files/plain-file.ts";
 import { scratch } from "../../cli.ts";
 import { fileWith, refusalOf } from "../../files.ts";
 

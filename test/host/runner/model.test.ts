@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { impedanceOf, readCell } from "../../../host/formats/cell.ts";
-import { cellText } from "../../../host/formats/cell-text.ts";
+import { impedanceOf, readCell } from "../../../host/formats/cells/cell.ts";
+import { cellText } from "../../../host/formats/cells/cell-text.ts";
 import { openModel } from "../../../host/runner/model.ts";
 import { fileWith } from "../../files.ts";
 

@@ -5,8 +5,9 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { LABEL } from "../../../host/formats/bdf.ts";
+import { StorageError } from "../../../host/runs/files/append-file.ts";
 import { readRun } from "../../../host/runs/read-run.ts";
-import { RunFolder, StorageError } from "../../../host/runs/run-folder.ts";
+import { RunFolder } from "../../../host/runs/run-folder.ts";
 import { scratch } from "../../cli.ts";
 import { COMPLETE, DESCRIPTION } from "./sample-run.ts";
 

@@ -1,7 +1,8 @@
 // Writes rows until the disk fails or it is killed, and prints the number of each row once `append` has returned.
 import { writeSync } from "node:fs";
 import { LABEL } from "../../../host/formats/bdf.ts";
-import { RunFolder, StorageError } from "../../../host/runs/run-folder.ts";
+import { StorageError } from "../../../host/runs/files/append-file.ts";
+import { RunFolder } from "../../../host/runs/run-folder.ts";
 import { COMPLETE, DESCRIPTION } from "./sample-run.ts";
 
 const [out, target] = process.argv.slice(2);

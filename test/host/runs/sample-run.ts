@@ -1,4 +1,5 @@
-import type { RunDescription, RunResult } from "../../../host/runs/run-folder.ts";
+import type { RunDescription } from "../../../host/runs/layout.ts";
+import type { RunResult } from "../../../host/runs/result.ts";
 
 export const DESCRIPTION: RunDescription = {
   command: "eis",

@@ -1,5 +1,7 @@
 import { LABEL } from "../../../host/formats/bdf.ts";
-import { type RunDescription, RunFolder, type RunResult } from "../../../host/runs/run-folder.ts";
+import type { RunDescription } from "../../../host/runs/layout.ts";
+import type { RunResult } from "../../../host/runs/result.ts";
+import { RunFolder } from "../../../host/runs/run-folder.ts";
 import { COMPLETE, DESCRIPTION } from "../runs/sample-run.ts";
 
 /** Frequency, real part, imaginary part, sigma. */

@@ -1,6 +1,6 @@
 import { InputError } from "../../../common/errors.ts";
-import { parseColumns } from "../../../formats/spectra/stated-columns.ts";
-import type { FileSweep } from "../../../formats/spectrum.ts";
+import type { FileSweep } from "../../../formats/spectra/spectrum.ts";
+import { parseColumns } from "../../../formats/spectra/vocabulary.ts";
 import { sweepsAt } from "../../../runs/read-spectra.ts";
 import type { AnalyzeFlags } from "../../commands/analyze.ts";
 import { EXIT_STATUS } from "../../exit-status.ts";

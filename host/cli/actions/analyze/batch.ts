@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { type AnalysisOptions, analyzeSpectrum } from "../../../analysis/spectrum/analyze.ts";
 import { type Batch, type Entry, nameOf, warningsOf } from "../../../analysis/spectrum/batch.ts";
 import { healthAgainst, resistancesOf } from "../../../analysis/spectrum/health.ts";
-import type { FileSweep } from "../../../formats/spectrum.ts";
+import type { FileSweep } from "../../../formats/spectra/spectrum.ts";
 import { warn } from "../../output/print.ts";
 import { Progress } from "../../output/progress.ts";
 

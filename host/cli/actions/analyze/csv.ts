@@ -1,5 +1,5 @@
 import { type Batch, type Entry, verdictOf, warningsOf } from "../../../analysis/spectrum/batch.ts";
-import { type CsvValue, headerLine, rowLine } from "../../../runs/csv-line.ts";
+import { type CsvValue, headerLine, rowLine } from "../../../runs/tables/csv-line.ts";
 
 type Column = [label: string, value: (entry: Entry) => CsvValue | null];
 

@@ -1,7 +1,7 @@
 import { type Entry, nameOf, verdictOf } from "../../../analysis/spectrum/batch.ts";
 import { quoted } from "../../../common/errors.ts";
 import { formatQuantity } from "../../../formats/quantity.ts";
-import type { FileSweep } from "../../../formats/spectrum.ts";
+import type { FileSweep } from "../../../formats/spectra/spectrum.ts";
 import { percent } from "../../output/numbers.ts";
 import { type TextColumn, textTable } from "../../output/text-table.ts";
 

@@ -4,9 +4,9 @@ import { BUILT_IN_POLICY, loadDesigner } from "../../../experiments/design/learn
 import { type Plan, planOf, profilePlan, startVoltage } from "../../../experiments/design/plan.ts";
 import { DEFAULT_MARGIN, DOUBT, type Scope, scopeOf, USUAL_SOC } from "../../../experiments/design/scope.ts";
 import { loadCell } from "../../../experiments/load-cell.ts";
+import { readSpeeds } from "../../../formats/protocols/speeds.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
-import { loadRig } from "../../../formats/rigs.ts";
-import { readSpeeds } from "../../../formats/speeds.ts";
+import { loadRig } from "../../../formats/rigs/rigs.ts";
 import type { DesignFlags } from "../../commands/design.ts";
 import { checkOutput, writeOutput } from "../../output/file.ts";
 import { printJson, warn } from "../../output/print.ts";

@@ -1,5 +1,5 @@
 import type { Estimate, Identification, Score } from "../../../analysis/identify/result.ts";
-import type { Cell } from "../../../formats/cell.ts";
+import type { Cell } from "../../../formats/cells/cell.ts";
 import { formatQuantity } from "../../../formats/quantity.ts";
 import { textTable } from "../../output/text-table.ts";
 

@@ -2,8 +2,7 @@
 
 import { BoardError, InputError, Interrupted, messageOf } from "../../../common/errors.ts";
 import { runCycle } from "../../../experiments/cycle/cycle.ts";
-import { type CycleOutcome } from "../../../experiments/cycle/request.ts";
-import type { CycleHooks } from "../../../experiments/cycle/request.ts";
+import type { CycleHooks, CycleOutcome } from "../../../experiments/cycle/request.ts";
 import { prepareResume, type Resumption } from "../../../experiments/cycle/resume.ts";
 import { mostCurrent } from "../../../experiments/lab/most-current.ts";
 import { buildAgain, findAndBuild } from "../../../experiments/lab/prebuild.ts";
@@ -11,11 +10,11 @@ import type { Supply } from "../../../experiments/lab/supply.ts";
 import { SupplyGate } from "../../../experiments/lab/supply-gate.ts";
 import type { CyclerRecord } from "../../../experiments/linear/cycler.ts";
 import type { Recording } from "../../../experiments/recording.ts";
-import type { Cell } from "../../../formats/cell.ts";
+import type { Cell } from "../../../formats/cells/cell.ts";
 import type { LabChannel } from "../../../formats/lab-file.ts";
-import type { LinearRig } from "../../../formats/linear-rig.ts";
+import type { LinearRig } from "../../../formats/rigs/linear-rig.ts";
 import { type SharedClock, WALL_CLOCK } from "../../../runner/clock.ts";
-import type { RunResult } from "../../../runs/layout.ts";
+import type { RunResult } from "../../../runs/result.ts";
 import type { CycleFlags } from "../../commands/cycle.ts";
 import { type Checked, checkChannel, closeProgram } from "./check.ts";
 import { withKeys } from "./keys.ts";

@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
 import * as z from "zod";
 import { Interrupted } from "../../../common/errors.ts";
-import { readToml } from "../../../formats/document.ts";
+import { readToml } from "../../../formats/documents/document.ts";
 import { parseLab } from "../../../formats/lab-file.ts";
 import { takeLabFolder } from "../../../runs/lab-folder.ts";
 import { makeFolder, planFolder } from "../../../runs/new-folder.ts";

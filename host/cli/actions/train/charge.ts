@@ -1,9 +1,9 @@
 import { InputError, quoted } from "../../../common/errors.ts";
 import { loadCell } from "../../../experiments/load-cell.ts";
-import type { Cell } from "../../../formats/cell.ts";
-import type { PolicyOf } from "../../../formats/policy.ts";
+import type { Cell } from "../../../formats/cells/cell.ts";
+import type { PolicyOf } from "../../../formats/policies/policy.ts";
 import { parseQuantity } from "../../../formats/quantity.ts";
-import { loadRig } from "../../../formats/rigs.ts";
+import { loadRig } from "../../../formats/rigs/rigs.ts";
 import { type Charge, compareOnModel } from "../../../learning/charge/comparison.ts";
 import { type ChargeProblem, chargePolicy, chargeProblem, EMPTY_SOC } from "../../../learning/charge/problem.ts";
 import { chargeTask } from "../../../learning/charge/task.ts";

@@ -4,7 +4,7 @@ import { randomDraft } from "../../../experiments/design/random.ts";
 import { DEFAULT_MARGIN, scopeOf, USUAL_SOC } from "../../../experiments/design/scope.ts";
 import { loadCell } from "../../../experiments/load-cell.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
-import { loadRig } from "../../../formats/rigs.ts";
+import { loadRig } from "../../../formats/rigs/rigs.ts";
 import { designTrainingReport } from "../../../ui/reports/design-training.ts";
 import type { TrainFlags } from "../../commands/train.ts";
 import { warn } from "../../output/print.ts";

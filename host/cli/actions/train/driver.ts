@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { InputError, quoted } from "../../../common/errors.ts";
 import type { Parts } from "../../../experiments/design/coverage.ts";
-import { type Policy, policyText } from "../../../formats/policy.ts";
+import { type Policy, policyText } from "../../../formats/policies/policy.ts";
 import type { Charge, SpreadCase } from "../../../learning/charge/comparison.ts";
 import type { ChargeProblem } from "../../../learning/charge/problem.ts";
 import { checkpointOf, restore } from "../../../learning/checkpoint.ts";

@@ -1,8 +1,8 @@
 // The cells and curves that the DFN's tests and its benchmark share.
 import { readFileSync } from "node:fs";
 import { packagePath } from "../../../../host/common/package-path.ts";
-import { readBpx } from "../../../../host/formats/dfn/bpx.ts";
-import { type DfnCell, dfnCellFile, readDfnCell } from "../../../../host/formats/dfn/cell-file.ts";
+import { readBpx } from "../../../../host/formats/cells/dfn/bpx.ts";
+import { type DfnCell, dfnCellFile, readDfnCell } from "../../../../host/formats/cells/dfn/cell-file.ts";
 import { openDfn } from "../../../../host/runner/model.ts";
 import { sharedData } from "../../../shared-data.ts";
 

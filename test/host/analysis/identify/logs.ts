@@ -1,5 +1,5 @@
 // Logs of known cells, from the plant's model.
-import { type Cell, cellFile } from "../../../../host/formats/cell.ts";
+import { type Cell, cellFile } from "../../../../host/formats/cells/cell.ts";
 import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { openModel } from "../../../../host/runner/model.ts";
 import { random } from "../random.ts";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { analyzeSpectrum, parseCircuit } from "../../../../host/analysis/spectrum/analyze.ts";
 import { chooseCircuit, fitCircuit } from "../../../../host/analysis/spectrum/fit.ts";
-import { readSpectra } from "../../../../host/formats/spectrum-file.ts";
+import { readSpectra } from "../../../../host/formats/spectra/spectrum-file.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 import { BATTERY, BATTERY_VALUES, noisy, spectrumOf } from "./synthetic.ts";
 

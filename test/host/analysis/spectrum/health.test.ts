@@ -2,7 +2,7 @@ import Complex from "complex.js";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { healthAgainst, resistancesOf } from "../../../../host/analysis/spectrum/health.ts";
-import { readSpectra } from "../../../../host/formats/spectrum-file.ts";
+import { readSpectra } from "../../../../host/formats/spectra/spectrum-file.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 
 const CELL = { l_H: 1e-7, r0: 0.02, film: 0.003, ct: 0.01, ct_s: 0.02, warburg: 0.001, noise: 0, from: -3, to: 4 };

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { testKramersKronig } from "../../../../host/analysis/spectrum/kramers-kronig.ts";
-import { readSpectra } from "../../../../host/formats/spectrum-file.ts";
+import { readSpectra } from "../../../../host/formats/spectra/spectrum-file.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 import { BATTERY, BATTERY_VALUES, drifting, noisy, spectrumOf } from "./synthetic.ts";
 

@@ -1,5 +1,5 @@
 import { evaluateFit, parseCircuit } from "../../../../host/analysis/spectrum/analyze.ts";
-import type { SpectrumPoint } from "../../../../host/formats/spectrum.ts";
+import type { SpectrumPoint } from "../../../../host/formats/spectra/spectrum.ts";
 
 export const BATTERY = "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1";
 export const BATTERY_VALUES = [2e-7, 0.02, 0.006, 0.7, 0.8, 0.012, 8, 0.85, 0.003];

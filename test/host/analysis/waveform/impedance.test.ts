@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { waveformImpedance } from "../../../../host/analysis/waveform/impedance.ts";
 import { InputError } from "../../../../host/common/errors.ts";
-import type { MeasuredPoint } from "../../../../host/formats/spectrum.ts";
+import type { MeasuredPoint } from "../../../../host/formats/spectra/spectrum.ts";
 import type { Waveform } from "../../../../host/formats/waveform-file.ts";
 import { random } from "../random.ts";
 import { evenTimes, impedanceAt, record, sine, square, steppedSweep } from "./synthetic-waveform.ts";

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { boardStep } from "../../../../host/experiments/cycle/board-steps.ts";
 import { checkStep } from "../../../../host/experiments/cycle/check.ts";
 import { forecast } from "../../../../host/experiments/cycle/forecast.ts";
-import { readProtocol } from "../../../../host/formats/protocol.ts";
+import { readProtocol } from "../../../../host/formats/protocols/protocol.ts";
 import { linearRig, profileText } from "../../../cycling.ts";
 import { fileWith } from "../../../files.ts";
 import { fullCell } from "../../../rigs.ts";

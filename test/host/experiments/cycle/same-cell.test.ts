@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { CellHistory, restingRange } from "../../../../host/experiments/cycle/same-cell.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
-import { ocvAt, socAt } from "../../../../host/formats/cell.ts";
+import { ocvAt, socAt } from "../../../../host/formats/cells/cell.ts";
 import { readCyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 

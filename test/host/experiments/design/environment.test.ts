@@ -7,7 +7,7 @@ import { designTask } from "../../../../host/experiments/design/learned.ts";
 import { scopeOf } from "../../../../host/experiments/design/scope.ts";
 import { spreadAbout } from "../../../../host/experiments/design/spread.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
-import { loadRig } from "../../../../host/formats/rigs.ts";
+import { loadRig } from "../../../../host/formats/rigs/rigs.ts";
 import { meanReturn } from "../../../../host/learning/environment.ts";
 import { Trainer } from "../../../../host/learning/trainer.ts";
 

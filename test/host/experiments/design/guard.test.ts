@@ -7,9 +7,9 @@ import { type Scope, scopeOf } from "../../../../host/experiments/design/scope.t
 import { drawCell } from "../../../../host/experiments/design/spread.ts";
 import { traditionalSteps } from "../../../../host/experiments/design/traditional.ts";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
-import { type Cell, ocvAt } from "../../../../host/formats/cell.ts";
-import { readProtocol } from "../../../../host/formats/protocol.ts";
-import { loadRig } from "../../../../host/formats/rigs.ts";
+import { type Cell, ocvAt } from "../../../../host/formats/cells/cell.ts";
+import { readProtocol } from "../../../../host/formats/protocols/protocol.ts";
+import { loadRig } from "../../../../host/formats/rigs/rigs.ts";
 import { Random } from "../../../../host/learning/random.ts";
 import { openModel } from "../../../../host/runner/model.ts";
 import { refusalOf } from "../../../files.ts";

@@ -5,7 +5,7 @@ import { trialOf } from "../../../../host/analysis/identify/trial.ts";
 import { identifyCircuit } from "../../../../host/experiments/identify/circuit.ts";
 import { findStart, score } from "../../../../host/experiments/identify/replay.ts";
 import { identifyThermal } from "../../../../host/experiments/identify/thermal.ts";
-import { type Cell, defaultThermal, impedanceOf, ocvAt } from "../../../../host/formats/cell.ts";
+import { type Cell, defaultThermal, impedanceOf, ocvAt } from "../../../../host/formats/cells/cell.ts";
 import type { CyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { refusalOf } from "../../../files.ts";
 import { driving, LFP, logOf, NMC, pulses, rowsOf } from "../../analysis/identify/logs.ts";

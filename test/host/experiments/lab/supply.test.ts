@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { boardStep } from "../../../../host/experiments/cycle/board-steps.ts";
 import { StepQueue } from "../../../../host/experiments/lab/step-queue.ts";
 import { type Share, Supply } from "../../../../host/experiments/lab/supply.ts";
-import { readProtocol } from "../../../../host/formats/protocol.ts";
+import { readProtocol } from "../../../../host/formats/protocols/protocol.ts";
 import { fileWith } from "../../../files.ts";
 import { fullCell } from "../../../rigs.ts";
 

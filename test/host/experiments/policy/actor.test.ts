@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { MOST_WEIGHTS, MOST_WORDS, NETWORK_AT } from "../../../../assembly/sdk/policy/program.ts";
 import { Actor, sampleObservations, sizeProblem } from "../../../../host/experiments/policy/actor.ts";
-import { defaultLimits } from "../../../../host/formats/cell.ts";
-import { ACTIVATIONS, type Layer, MOST_LAYERS } from "../../../../host/formats/network.ts";
+import { defaultLimits } from "../../../../host/formats/cells/cell.ts";
+import { ACTIVATIONS, type Layer, MOST_LAYERS } from "../../../../host/formats/policies/network.ts";
 import { policyOf, randomLayers } from "../../../policies.ts";
 
 const limits = defaultLimits(5);

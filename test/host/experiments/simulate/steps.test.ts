@@ -2,9 +2,9 @@
 import { expect, test } from "vitest";
 import { replay } from "../../../../host/experiments/simulate/replay.ts";
 import { simulateSteps } from "../../../../host/experiments/simulate/steps.ts";
-import { readCell } from "../../../../host/formats/cell.ts";
-import { readProfile } from "../../../../host/formats/profile.ts";
-import { readProtocol } from "../../../../host/formats/protocol.ts";
+import { readCell } from "../../../../host/formats/cells/cell.ts";
+import { readProfile } from "../../../../host/formats/protocols/profile.ts";
+import { readProtocol } from "../../../../host/formats/protocols/protocol.ts";
 import { openModel } from "../../../../host/runner/model.ts";
 import { fileWith } from "../../../files.ts";
 

@@ -3,8 +3,8 @@ import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { parseDate, parseDuration } from "../../../../host/formats/cycler/clock.ts";
 import { readCyclerLog } from "../../../../host/formats/cycler/log.ts";
-import { kindOf } from "../../../../host/formats/file-kind.ts";
-import { readProfile } from "../../../../host/formats/profile.ts";
+import { fileKindOf } from "../../../../host/formats/file-kind.ts";
+import { readProfile } from "../../../../host/formats/protocols/profile.ts";
 import { fileWith, refusalOf } from "../../../files.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";
 import { DIALECTS, type Sample, samplesOf } from "./dialects.ts";
@@ -36,7 +36,7 @@ test.each(dialects)("%s", (name, [write, says = /^$/]) => {
   const log = readFile(path);
   expectSamples(log, SAMPLES);
   expect(log.warnings).toMatch(says);
-  expect(kindOf(path, () => {})).toBe("log");
+  expect(fileKindOf(path, () => {})).toBe("log");
   if (!name.includes("plain")) expect(readProfile(path, {}, () => {}).current_A).toEqual(log.current_A);
 });
 
@@ -182,6 +182,6 @@ describe.skipIf(!hasSharedData)("real exports", () => {
       (name) => `eis/formats/${name}`,
     ),
   ])("%s is a spectrum, though it may have times and voltages", (name) => {
-    expect(kindOf(sharedData(name), () => {})).toBe("spectrum");
+    expect(fileKindOf(sharedData(name), () => {})).toBe("spectrum");
   });
 });

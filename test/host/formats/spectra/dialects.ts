@@ -1,5 +1,5 @@
 // Each instrument's layout, written around any sweeps. None of these is a real file.
-import type { SpectrumPoint } from "../../../../host/formats/spectrum.ts";
+import type { SpectrumPoint } from "../../../../host/formats/spectra/spectrum.ts";
 
 interface Values {
   f: number;

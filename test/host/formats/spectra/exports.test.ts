@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseColumns } from "../../../../host/formats/spectra/stated-columns.ts";
-import type { SpectrumPoint } from "../../../../host/formats/spectrum.ts";
-import { readSpectra } from "../../../../host/formats/spectrum-file.ts";
+import type { SpectrumPoint } from "../../../../host/formats/spectra/spectrum.ts";
+import { readSpectra } from "../../../../host/formats/spectra/spectrum-file.ts";
+import { parseColumns } from "../../../../host/formats/spectra/vocabulary.ts";
 import { fileWith, refusalOf } from "../../../files.ts";
 import { DIALECTS } from "./dialects.ts";
 

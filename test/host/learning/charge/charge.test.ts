@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loadCell } from "../../../../host/experiments/load-cell.ts";
-import { loadPolicy } from "../../../../host/formats/policy.ts";
-import { loadRig } from "../../../../host/formats/rigs.ts";
+import { loadPolicy } from "../../../../host/formats/policies/policy.ts";
+import { loadRig } from "../../../../host/formats/rigs/rigs.ts";
 import { offCell } from "../../../../host/learning/charge/comparison.ts";
 import { limitRider, policyCharger } from "../../../../host/learning/charge/controllers.ts";
 import { ChargeEnvironment } from "../../../../host/learning/charge/environment.ts";

@@ -1,6 +1,6 @@
 // The harness must stop at each mistake that silicon would not forgive. These tests play the firmware's part.
 import { describe, expect, it } from "vitest";
-import { loadRig } from "../../../../host/formats/rigs.ts";
+import { loadRig } from "../../../../host/formats/rigs/rigs.ts";
 import { buildBoost } from "../../../../host/runner/boost-plant.ts";
 import { wireBoost } from "../../../../host/runner/pico/boost-circuit.ts";
 import { flashFromUf2 } from "../../../../host/runner/pico/boot-rom.ts";

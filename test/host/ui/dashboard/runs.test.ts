@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { LABEL } from "../../../../host/formats/bdf.ts";
-import { Lock } from "../../../../host/runs/lock.ts";
+import { Lock } from "../../../../host/runs/locks/lock.ts";
 import { scratch } from "../../../cli.ts";
 import { COMPLETE } from "../../runs/sample-run.ts";
 import { sampleFolder, TWO_ARCS } from "../sample-folder.ts";
