@@ -1,6 +1,6 @@
 // The buck rig for tests. Its cells are the paper's four, shrunk so that a run takes seconds.
 
-import { Law } from "../assembly/balance/layout.ts";
+import { Law } from "../assembly/sdk/balance/layout.ts";
 import { decodeReport, prepareBalancer, type Report, startBalancer } from "../host/experiments/balance/balancer.ts";
 import { Bench } from "../host/experiments/bench.ts";
 import { buckCalibrationFor } from "../host/experiments/buck/calibrate.ts";

@@ -1,4 +1,4 @@
-// A kernel as the desktop runner gives it to the firmware. host/toolchain/guard.ts explains the fuel and the shift.
+// A kernel as the desktop runner gives it to the firmware. host/toolchain/wasm/guard.ts explains the fuel and the shift.
 
 export declare function step(): void;
 

@@ -1,8 +1,8 @@
 // Shares one load among cells, through a buck converter each, so that their SOCs meet.
-import { begin, end, pack, wish } from "../balance/balancer";
-import { consensus, fast, proportional } from "../balance/laws";
-import { Law } from "../balance/layout";
-import { parameters } from "../balance/ports";
+import { begin, end, pack, wish } from "../sdk/balance/balancer";
+import { consensus, fast, proportional } from "../sdk/balance/laws";
+import { Law } from "../sdk/balance/layout";
+import { parameters } from "../sdk/balance/ports";
 
 function law(branch: i32): i32 {
   if (parameters.law === Law.Fast) return fast(branch, pack);

@@ -1,4 +1,4 @@
-// Loads, stores and 64-bit addition. host/toolchain/lower.ts turns each into a call to the function of its name here.
+// Loads, stores and 64-bit addition. host/toolchain/wasm/lower.ts turns each into a call to the function of its name here.
 //
 // WASM allows any alignment and a Cortex-M0+ does not, so each access tests its own. The compiler drops the
 // test only where it can prove the outcome.

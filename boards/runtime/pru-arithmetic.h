@@ -1,5 +1,5 @@
 // Signed and 64-bit operations for a PRU, which has only unsigned 32-bit ones. GCC's own loop over the bits.
-// host/toolchain/pru.ts lists those that become calls to here.
+// host/toolchain/pru/build.ts lists those that become calls to here.
 #pragma once
 
 #define SIGN 0x80000000u

@@ -9,7 +9,7 @@ import { checkDrive, copyToDrive } from "../link/bootsel.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";
 import type { Lock } from "../runs/locks/lock.ts";
 import { loadKernel } from "../toolchain/kernel.ts";
-import { readUf2 } from "../toolchain/uf2-file.ts";
+import { readUf2 } from "../toolchain/pico/uf2-file.ts";
 import { claimBoard } from "./board-claim.ts";
 import { putKernel } from "./put-kernel.ts";
 
@@ -26,7 +26,7 @@ const isUf2 = (source: string): boolean => extname(source).toLowerCase() === ".u
 async function toDrive(source: string, drive: string): Promise<Flashed> {
   checkDrive(drive);
   const kernel = isUf2(source) ? null : await loadKernel(source);
-  const uf2 = kernel ? await (await import("../toolchain/pico.ts")).buildUf2(kernel) : readUf2(source);
+  const uf2 = kernel ? await (await import("../toolchain/pico/build.ts")).buildUf2(kernel) : readUf2(source);
   await copyToDrive(drive, uf2);
   return {
     board: drive,

@@ -1,6 +1,6 @@
 // What the commands that work on any rig need to know of each kind.
 
-import { MAX_BRANCHES } from "../../assembly/balance/layout.ts";
+import { MAX_BRANCHES } from "../../assembly/sdk/balance/layout.ts";
 import { MAX_SERIES_CELLS } from "../formats/rigs/boost-rig.ts";
 import type { Rig, RigKind, RigOf } from "../formats/rigs/rigs.ts";
 import type { Bench } from "./bench.ts";

@@ -1,4 +1,4 @@
-// The host's side of assembly/plant/parts.ts: what the boost and buck plants build alike.
+// The host's side of assembly/plant/switching/parts.ts: what the boost and buck plants build alike.
 import type { BoostRig, Sensor } from "../formats/rigs/boost-rig.ts";
 import type { BuckRig } from "../formats/rigs/buck-rig.ts";
 import { addCells, type CellBuilder, CLOCK_HZ, type Plant, type PlantSpec, type SimulatedRig } from "./plant.ts";

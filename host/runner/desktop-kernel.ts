@@ -1,6 +1,6 @@
 import { Fault, Trap } from "../../assembly/firmware/protocol.ts";
-import { guardKernel } from "../toolchain/guard.ts";
 import type { Kernel } from "../toolchain/kernel.ts";
+import { guardKernel } from "../toolchain/wasm/guard.ts";
 import { instantiate } from "./wasm.ts";
 
 /** Calls and turns of a loop that one step may take. No board could do this many in its longest frame. */

@@ -14,7 +14,7 @@ import {
 } from "./plant.ts";
 import { builtModule, instantiate } from "./wasm.ts";
 
-/** The exports of assembly/plant/linear-module.ts. */
+/** The exports of assembly/plant/linear/module.ts. */
 export type LinearPlant = Plant &
   Record<"shortLoad" | "openSensor" | "openThermocouple" | "stickAdc" | "reverseCell", () => void> &
   Record<"stepped_s" | "takeJump" | "highest_V" | "lowest_V" | "core_degC" | "board_degC", () => number> &

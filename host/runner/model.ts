@@ -39,7 +39,7 @@ export interface DfnModel extends Model {
   nudged_V(current_A: number, cell: number): number;
 }
 
-/** The exports of assembly/plant/cell-module.ts. */
+/** The exports of assembly/plant/cell/module.ts. */
 type CellModule = Omit<DfnModel, "run" | "save" | "restore" | "end"> &
   CellBuilder &
   DfnBuilder & {

@@ -1,4 +1,4 @@
-import { Quantity } from "../../assembly/plant/quantity.ts";
+import { Quantity } from "../../assembly/plant/cell/quantity.ts";
 import type { Column } from "../formats/bdf.ts";
 import type { Cell } from "../formats/cells/cell.ts";
 import type { CellTable } from "../formats/cells/cell-table.ts";
@@ -60,7 +60,7 @@ export interface SlowTruth {
   more(): Partial<Record<Column, number>>;
 }
 
-/** The exports of assembly/plant/cell-parts.ts. */
+/** The exports of assembly/plant/cell/parts.ts. */
 export type CellBuilder = Record<"addCell" | "addOcvPoint" | "addRcPair" | "addToTable", (...values: number[]) => void>;
 
 export function addCells(plant: CellBuilder, cells: Cell[], socs: number[], ambient_degC: number): void {

@@ -6,7 +6,7 @@ import type { Kernel } from "./kernel.ts";
 /** What the link's Load commands carry to a board whose Identity gives this kind. */
 export async function kernelImage(kernel: Kernel, boardKind: string): Promise<Uint8Array> {
   if (boardKind === "sim") return kernel.wasm;
-  if (boardKind === "pico") return (await import("./pico.ts")).picoImage(kernel);
+  if (boardKind === "pico") return (await import("./pico/build.ts")).picoImage(kernel);
   if (boardKind === "beaglebone") {
     throw new InputError(
       "A PRU takes no kernel over the link. On the BeagleBone, run `cellrig flash KERNEL --board beaglebone`.",
@@ -28,13 +28,13 @@ const unsuited = ({ kind }: Rig): string | undefined =>
 /** Why a board whose firmware has been built still cannot be simulated on this rig, if so. */
 export async function simulatorProblem(board: string, rig: Rig): Promise<string | undefined> {
   if (board !== "pru-sim") return undefined;
-  return unsuited(rig) ?? (await import("./pru-simulator.ts")).pruSimulatorProblem();
+  return unsuited(rig) ?? (await import("./pru/simulator.ts")).pruSimulatorProblem();
 }
 
 async function simulatedPru(kernel: Kernel, rig: Rig): Promise<SimulatedPru> {
   const problem = unsuited(rig);
   if (problem) throw new InputError(`--board: ${problem} Use sim or pico-emu.`);
-  const [{ buildPru }, { pruSimulator }] = await Promise.all([import("./pru.ts"), import("./pru-simulator.ts")]);
+  const [{ buildPru }, { pruSimulator }] = await Promise.all([import("./pru/build.ts"), import("./pru/simulator.ts")]);
   const images = await buildPru(kernel);
   return { firmware: images.firmware, kernel: images.kernel, simulator: await pruSimulator() };
 }
@@ -42,5 +42,5 @@ async function simulatedPru(kernel: Kernel, rig: Rig): Promise<SimulatedPru> {
 /** What the simulated board of this name starts with. */
 export async function firmwareFor(board: string, kernel: Kernel, rig: Rig): Promise<Firmware> {
   if (board === "pru-sim") return { pru: await simulatedPru(kernel, rig) };
-  return board === "pico-emu" ? { uf2: await (await import("./pico.ts")).buildUf2(kernel) } : {};
+  return board === "pico-emu" ? { uf2: await (await import("./pico/build.ts")).buildUf2(kernel) } : {};
 }

@@ -6,10 +6,10 @@ import { isFile } from "../common/file-status.ts";
 import { packagePath } from "../common/package-path.ts";
 import { sha256 } from "../common/sha256.ts";
 import { didYouMean } from "../formats/suggest.ts";
-import { guardKernel } from "./guard.ts";
 import { keptKernel } from "./kept-kernel.ts";
 import type { Manifest } from "./manifest.ts";
 import { MAX_WASM_BYTES, validateKernel } from "./validate.ts";
+import { guardKernel } from "./wasm/guard.ts";
 
 export interface Kernel {
   name: string;

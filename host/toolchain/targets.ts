@@ -1,8 +1,8 @@
 // What `cellrig build` makes of a kernel for each `--target`.
 import type { Kernel } from "./kernel.ts";
-import { buildUf2, picoImage } from "./pico.ts";
-import { buildPru, type CoreSizes, describeSizes } from "./pru.ts";
-import { firmwareFileOf } from "./pru-files.ts";
+import { buildUf2, picoImage } from "./pico/build.ts";
+import { buildPru, type CoreSizes, describeSizes } from "./pru/build.ts";
+import { firmwareFileOf } from "./pru/files.ts";
 import { MAX_MEMORY_BYTES } from "./validate.ts";
 
 interface Made {

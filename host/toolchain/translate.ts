@@ -7,7 +7,7 @@ import * as linear from "../../assembly/sdk/cycler/codes.ts";
 import { dependencyPath, packagePath } from "../common/package-path.ts";
 import { runProgram } from "./c-tools.ts";
 import type { Kernel } from "./kernel.ts";
-import { lower } from "./lower.ts";
+import { lower } from "./wasm/lower.ts";
 
 /** All that a build needs of one module. */
 export interface Translatable {

@@ -2,8 +2,8 @@
 import { ABI_VERSION, PARAMETERS_BYTES, PRIVATE_AT, TELEMETRY_BYTES } from "../../assembly/sdk/abi.ts";
 import { InputError, quoted } from "../common/errors.ts";
 import { bytesOf, type Layout, MANIFEST_SECTION, type Manifest, manifestSchema, type Struct } from "./manifest.ts";
-import { ValueType } from "./wasm-bytes.ts";
-import { parseWasm, type WasmModule } from "./wasm-module.ts";
+import { ValueType } from "./wasm/bytes.ts";
+import { parseWasm, type WasmModule } from "./wasm/module.ts";
 
 export const MAX_WASM_BYTES = 256 * 1024;
 export const MAX_MEMORY_BYTES = 32 * 1024;

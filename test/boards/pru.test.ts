@@ -4,8 +4,8 @@ import { Command, Fault, Mode, Refusal, Trap } from "../../assembly/firmware/pro
 import { OUTPUTS_AT, REQUEST_AT, TELEMETRY_BYTES } from "../../assembly/sdk/abi.ts";
 import { LINK_BYTES, type SimulatedPru, TO_BOARD, TO_HOST } from "../../host/formats/pru/pru-memory.ts";
 import { type Kernel, kernelFrom, loadKernel } from "../../host/toolchain/kernel.ts";
-import { buildPru } from "../../host/toolchain/pru.ts";
-import { pruSimulator } from "../../host/toolchain/pru-simulator.ts";
+import { buildPru } from "../../host/toolchain/pru/build.ts";
+import { pruSimulator } from "../../host/toolchain/pru/simulator.ts";
 import { watKernel } from "../wat-kernel.ts";
 import { expectSameAsV8 } from "./same-as-v8.ts";
 import { hasPruTools, simulatedPru, usedStackBytes } from "./simulated-pru.ts";

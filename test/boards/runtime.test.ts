@@ -4,13 +4,13 @@ import { describe, expect, it } from "vitest";
 import { Trap } from "../../assembly/firmware/protocol.ts";
 import { DesktopKernel } from "../../host/runner/desktop-kernel.ts";
 import { kernelFrom } from "../../host/toolchain/kernel.ts";
-import { picoImage } from "../../host/toolchain/pico.ts";
-import { pruKernel } from "../../host/toolchain/pru.ts";
-import { pruSimulator } from "../../host/toolchain/pru-simulator.ts";
-import { portOf } from "./desktop-port.ts";
+import { picoImage } from "../../host/toolchain/pico/build.ts";
+import { pruKernel } from "../../host/toolchain/pru/build.ts";
+import { pruSimulator } from "../../host/toolchain/pru/simulator.ts";
 import { hasProgram } from "../rigs.ts";
 import { watKernel } from "../wat-kernel.ts";
 import { BareKernel } from "./bare-kernel.ts";
+import { portOf } from "./desktop-port.ts";
 import { BarePru, hasPruTools, usedStackBytes } from "./simulated-pru.ts";
 
 const MEMORY_BYTES = 2568;

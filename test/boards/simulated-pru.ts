@@ -3,9 +3,9 @@ import { Bus } from "../../host/runner/pru/bus.ts";
 import { Cores } from "../../host/runner/pru/cores.ts";
 import { PruMachine } from "../../host/runner/pru/machine.ts";
 import { addSubsystem } from "../../host/runner/pru/subsystem.ts";
-import type { CoreSizes } from "../../host/toolchain/pru.ts";
-import { findPruCompiler } from "../../host/toolchain/pru-gcc.ts";
-import { pruSimulatorProblem } from "../../host/toolchain/pru-simulator.ts";
+import type { CoreSizes } from "../../host/toolchain/pru/build.ts";
+import { findPruCompiler } from "../../host/toolchain/pru/gcc.ts";
+import { pruSimulatorProblem } from "../../host/toolchain/pru/simulator.ts";
 import { fullCell } from "../rigs.ts";
 import { ID, watchedBoard } from "./watched-board.ts";
 

@@ -1,8 +1,8 @@
 // What the host and a replacement for a built-in kernel know of each other. A user's binary has all this built in, and
 // the host refuses to set a parameter that a kernel lacks: so a new parameter must be optional to the host.
 import { expect, it } from "vitest";
-import * as balance from "../../assembly/balance/layout.ts";
 import * as network from "../../assembly/control/network-layout.ts";
+import * as balance from "../../assembly/sdk/balance/layout.ts";
 import * as cycler from "../../assembly/sdk/cycler/codes.ts";
 import * as policy from "../../assembly/sdk/policy/program.ts";
 import { builtInKernels, loadKernel } from "../../host/toolchain/kernel.ts";

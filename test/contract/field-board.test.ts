@@ -9,7 +9,7 @@ import { SerialTransport } from "../../host/link/serial.ts";
 import { simulate } from "../../host/runner/simulate.ts";
 import { Simulation } from "../../host/runner/simulation.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
-import { picoImage } from "../../host/toolchain/pico.ts";
+import { picoImage } from "../../host/toolchain/pico/build.ts";
 import { scratch } from "../cli.ts";
 import { cellFile, hasProgram, simulationSpec } from "../rigs.ts";
 import { bootFirmware, frozen, frozenPath, instanceOf } from "./frozen.ts";

@@ -53,7 +53,7 @@ it("compiles the first release's kernel to the same manifest and outputs", async
 describe("what is not in those modules", () => {
   it.each([
     'import { finish } from "cellrig/sdk/port";',
-    'export * from "cellrig/balance/ports";',
+    'export * from "cellrig/sdk/balance/ports";',
     'import { Pi } from "cellrig/assembly/index";',
   ])("cannot be reached by %s", async (line) => {
     await expect(loadKernel(fileWith(line, "mine.ts"))).rejects.toThrow(

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, it } from "vitest";
-import { Law } from "../../assembly/balance/layout.ts";
+import { Law } from "../../assembly/sdk/balance/layout.ts";
 import { InputError } from "../../host/common/errors.ts";
 import { mean, peakToPeak } from "../../host/common/numbers.ts";
 import { runBalance } from "../../host/experiments/balance/balance.ts";

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { uf2Problem } from "../../host/toolchain/uf2-file.ts";
+import { uf2Problem } from "../../host/toolchain/pico/uf2-file.ts";
 import { newHome, scratch } from "../cli.ts";
 import { cellrigHere } from "../in-process.ts";
 import { cellFile, closedForm, hasProgram, score } from "../rigs.ts";

@@ -3,7 +3,7 @@
 import type { StepCycles } from "../../host/experiments/step-cycles.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES } from "../../host/formats/pru/pru-memory.ts";
 import { loadKernel } from "../../host/toolchain/kernel.ts";
-import { buildPru } from "../../host/toolchain/pru.ts";
+import { buildPru } from "../../host/toolchain/pru/build.ts";
 import type { Figure } from "../../test/figure.ts";
 import { scoredSweep, sweepOn } from "./board-sweep.ts";
 import { cellrig } from "./command.ts";

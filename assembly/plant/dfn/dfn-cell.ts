@@ -1,5 +1,5 @@
-import { CellModel } from "../cell-model";
-import { Thermal } from "../thermal";
+import { CellModel } from "../cell/model";
+import { Thermal } from "../cell/thermal";
 import { Solver } from "./solver";
 
 /** A change of current by this C-rate is a jump. */

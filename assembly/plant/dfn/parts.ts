@@ -1,6 +1,6 @@
 // How a plant module puts a DFN in the place of its first cell, whose SOC and thermal model it takes over.
-import { CellModel } from "../cell-model";
-import { cells } from "../cell-parts";
+import { CellModel } from "../cell/model";
+import { cells } from "../cell/parts";
 import { Curve } from "./curve";
 import { DfnCell } from "./dfn-cell";
 import { Mesh, Parameters } from "./parameters";

@@ -1,6 +1,6 @@
 // Chooses the steps. While the current stays the same the solver runs ahead with steps as long as its tolerance
 // allows, and the present is read from a parabola through the step. A new current cuts the step at the present.
-import { Thermal } from "../thermal";
+import { Thermal } from "../cell/thermal";
 import { FARADAY_C_PER_MOL } from "./constants";
 import { Common, End, HIGHEST_V, Layer, LOWEST_V } from "./layout";
 import { Mesh, Parameters } from "./parameters";

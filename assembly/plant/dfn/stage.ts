@@ -4,7 +4,7 @@
 // Elimination makes each particle's surface a straight line in its reaction current, and the potentials drop out when
 // neighbouring volumes are subtracted. That leaves two unknowns a volume, the salt and the ionic current at its face,
 // for Newton's method. Reactions are differences of the ionic current, so lithium is conserved at every iterate.
-import { Thermal } from "../thermal";
+import { Thermal } from "../cell/thermal";
 import { Band, Entry } from "./band";
 import { ZERO_DEGC_K } from "./constants";
 import { Electrode } from "./electrode";

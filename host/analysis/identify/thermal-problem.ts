@@ -1,5 +1,5 @@
 // The surface temperature over each log for a given heat, with forward sensitivities. It steps as
-// assembly/plant/thermal.ts does, and each derivative solves the same two equations with a source of its own.
+// assembly/plant/cell/thermal.ts does, and each derivative solves the same two equations with a source of its own.
 import type { Cell } from "../../formats/cells/cell.ts";
 import type { FitProblem } from "./problem.ts";
 import { type Trial, type TrialStep, weightsOf } from "./trial.ts";

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { Law } from "../../../assembly/balance/layout.ts";
+import { Law } from "../../../assembly/sdk/balance/layout.ts";
 import { InputError, quoted } from "../../common/errors.ts";
 import { peakToPeak } from "../../common/numbers.ts";
 import { type BalanceRequest, runBalance } from "../../experiments/balance/balance.ts";

@@ -1,4 +1,4 @@
-import { BranchChannel } from "../../../assembly/balance/layout.ts";
+import { BranchChannel } from "../../../assembly/sdk/balance/layout.ts";
 import type { BenchOptions } from "../../experiments/bench.ts";
 import { runBoostCalibration } from "../../experiments/boost/calibrate.ts";
 import { runBuckCalibration } from "../../experiments/buck/calibrate.ts";

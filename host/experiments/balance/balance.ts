@@ -1,5 +1,5 @@
 // Holds a load's power on parallel cells under a balancing law, until their mean SOC is down to a target.
-import { BranchState, type Law } from "../../../assembly/balance/layout.ts";
+import { BranchState, type Law } from "../../../assembly/sdk/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import { mean, sum } from "../../common/numbers.ts";
 import { ocvAt } from "../../formats/cells/cell.ts";

@@ -1,6 +1,6 @@
 // The host's hold on the balance kernel: what it must be told of the rig and the cells, and what it reports.
 
-import { BranchChannel, type BranchState, Failure } from "../../../assembly/balance/layout.ts";
+import { BranchChannel, type BranchState, Failure } from "../../../assembly/sdk/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import { clamp } from "../../common/numbers.ts";
 import type { BuckRig } from "../../formats/rigs/buck-rig.ts";

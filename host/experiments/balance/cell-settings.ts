@@ -1,6 +1,6 @@
 // A cell file as the balance kernel takes it: an OCV table, a resistance and one RC pair.
 
-import { MAX_KNOTS } from "../../../assembly/balance/layout.ts";
+import { MAX_KNOTS } from "../../../assembly/sdk/balance/layout.ts";
 import { sum } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cells/cell.ts";
 import { resistanceAfter } from "../../formats/cells/cell.ts";

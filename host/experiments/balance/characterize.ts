@@ -1,6 +1,6 @@
 // Measures one cell on the first branch: a load step for its resistance, then a discharge for its OCV table.
 
-import { BranchState } from "../../../assembly/balance/layout.ts";
+import { BranchState } from "../../../assembly/sdk/balance/layout.ts";
 import { type DischargeRow, dischargeCurve } from "../../analysis/cell/discharge-curve.ts";
 import { fitLoadStep, type StepFit } from "../../analysis/cell/load-step.ts";
 import { InputError } from "../../common/errors.ts";

@@ -1,5 +1,5 @@
 // Writes the load's and the branches' tables, tells of branches that leave, and watches that the load is held.
-import { BranchState } from "../../../assembly/balance/layout.ts";
+import { BranchState } from "../../../assembly/sdk/balance/layout.ts";
 import { sum } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BuckRig } from "../../formats/rigs/buck-rig.ts";

@@ -6,7 +6,7 @@ import { readPruElf } from "../../formats/pru/elf.ts";
 import type { PruImages } from "../../formats/pru/pru-memory.ts";
 import { BEAGLEBONE, checkSystem } from "../../link/beaglebone/system.ts";
 import { loadKernel } from "../../toolchain/kernel.ts";
-import { firmwareFileOf } from "../../toolchain/pru-files.ts";
+import { firmwareFileOf } from "../../toolchain/pru/files.ts";
 import { nameFault } from "../faults.ts";
 import type { Flashed } from "../flash.ts";
 import { BeagleBone } from "./open.ts";
@@ -56,7 +56,7 @@ async function checkIdle(board: BeagleBone, clearFault: boolean): Promise<void> 
 export async function flashBeagleBone(source: string, clearFault: boolean): Promise<Flashed> {
   checkSystem();
   const kernel = extname(source).toLowerCase() === ".elf" ? undefined : await loadKernel(source);
-  const images = kernel ? await (await import("../../toolchain/pru.ts")).buildPru(kernel) : readImages(source);
+  const images = kernel ? await (await import("../../toolchain/pru/build.ts")).buildPru(kernel) : readImages(source);
   const board = await BeagleBone.take();
   try {
     await checkIdle(board, clearFault);

@@ -4,11 +4,11 @@ import { READY_AT } from "../../formats/pru/pru-memory.ts";
 import type { Rig } from "../../formats/rigs/rigs.ts";
 import { Cores } from "../../link/beaglebone/cores.ts";
 import { mapSharedRam } from "../../link/beaglebone/mapped-memory.ts";
+import { Rings } from "../../link/beaglebone/ring.ts";
 import { checkSystem } from "../../link/beaglebone/system.ts";
 import { RingTransport } from "../../link/beaglebone/transport.ts";
 import { Board } from "../../link/board.ts";
 import type { Identity } from "../../link/identity.ts";
-import { Rings } from "../../link/ring.ts";
 import type { Kernel } from "../../toolchain/kernel.ts";
 import { loadMapping } from "./mapping.ts";
 

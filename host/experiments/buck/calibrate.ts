@@ -3,7 +3,7 @@
 // At rest, the voltage channels all read the supply. Then each branch in turn runs at its greatest duty:
 // the supply's sag across the resistor gives the current, and both of the branch's sensors carry it.
 
-import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
+import { BranchChannel, FULL_DUTY } from "../../../assembly/sdk/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import { mean } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";

@@ -1,6 +1,6 @@
 // What the host expects of the buck rig in a steady state. Only plans rest on it, and no measurement.
 
-import { CUT_OFF_MARGIN_MV, HELD_DUTY_PERCENT } from "../../../assembly/balance/layout.ts";
+import { CUT_OFF_MARGIN_MV, HELD_DUTY_PERCENT } from "../../../assembly/sdk/balance/layout.ts";
 import type { Cell } from "../../formats/cells/cell.ts";
 import { resistanceAfter } from "../../formats/cells/cell.ts";
 import type { BuckRig } from "../../formats/rigs/buck-rig.ts";

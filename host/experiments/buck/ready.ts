@@ -1,4 +1,4 @@
-import { BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
+import { BranchChannel, FULL_DUTY } from "../../../assembly/sdk/balance/layout.ts";
 import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import { isBalanceKernel, prepareBalancer, startBalancer } from "../balance/balancer.ts";
 import type { Bench } from "../bench.ts";

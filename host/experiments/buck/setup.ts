@@ -1,6 +1,7 @@
-// The buck rig's frame and channels. Channel 0 is the load's voltage; assembly/balance/layout.ts has the rest.
-import { BRANCH_CHANNELS, BranchChannel, FULL_DUTY } from "../../../assembly/balance/layout.ts";
+// The buck rig's frame and channels. Channel 0 is the load's voltage; assembly/sdk/balance/layout.ts has the rest.
+
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
+import { BRANCH_CHANNELS, BranchChannel, FULL_DUTY } from "../../../assembly/sdk/balance/layout.ts";
 import { InputError } from "../../common/errors.ts";
 import type { Cell } from "../../formats/cells/cell.ts";
 import type { BuckCalibration } from "../../formats/rigs/buck-calibration.ts";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { BoardError, quoted } from "../../common/errors.ts";
 import { replaceFile } from "../../common/replace-file.ts";
 import { type PruImages, READY_AT } from "../../formats/pru/pru-memory.ts";
-import type { Rings } from "../ring.ts";
+import type { Rings } from "./ring.ts";
 import { comesTrue, namesIn, readSetting, startPwmClock, systemFailure, systemPath, writeSetting } from "./system.ts";
 
 /** By address: the numbers that remoteproc gives them depend on the order in which drivers load. */

@@ -3,7 +3,7 @@ import { constants as system } from "node:os";
 import { getSystemErrorName } from "node:util";
 import { BoardError } from "../../common/errors.ts";
 import { LINK_BYTES, SHARED_PHYSICAL_AT } from "../../formats/pru/pru-memory.ts";
-import type { SharedMemory } from "../ring.ts";
+import type { SharedMemory } from "./ring.ts";
 import { systemFailure, systemPath } from "./system.ts";
 
 /** What boards/beaglebone-linux/mapping.c offers. */

@@ -1,8 +1,8 @@
 // The rings in shared RAM as a Transport. The firmware raises no interrupt, so they are polled.
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { LinkLost } from "../board.ts";
-import type { Rings } from "../ring.ts";
 import type { Transport } from "../transport.ts";
+import type { Rings } from "./ring.ts";
 import { BEAGLEBONE } from "./system.ts";
 
 /** The ring to the host holds five times what a serial line carries in this time. */

@@ -1,6 +1,6 @@
 // What the RP2040's boot ROM does with a UF2 file, and then with the flash. It ignores what it dislikes; this says why.
-import { BOOT2_BYTES, boot2Crc, FLASH_AT, UF2 } from "../../toolchain/uf2.ts";
-import { uf2Problem } from "../../toolchain/uf2-file.ts";
+import { BOOT2_BYTES, boot2Crc, FLASH_AT, UF2 } from "../../toolchain/pico/uf2.ts";
+import { uf2Problem } from "../../toolchain/pico/uf2-file.ts";
 import { type Chip, RAM_AT, RAM_BYTES } from "./chip.ts";
 import { violation } from "./violation.ts";
 

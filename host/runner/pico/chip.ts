@@ -1,7 +1,7 @@
 // rp2040js's RP2040 behind a strict bus. Its core, NVIC, DMA, pins, SIO, clocks and serial buses are used as they are;
 // the blocks where it is too forgiving are ours.
 import { type BasePeripheral, type GPIOPin, RP2040 } from "rp2040js";
-import { FLASH_AT } from "../../toolchain/uf2.ts";
+import { FLASH_AT } from "../../toolchain/pico/uf2.ts";
 import { hex } from "../hex.ts";
 import { Adc } from "./adc.ts";
 import { Clock } from "./clock.ts";

@@ -2,7 +2,7 @@
 import { readPruElf } from "../../formats/pru/elf.ts";
 import { PRU_CODE_BYTES, PRU_DATA_BYTES, SHARED_BYTES } from "../../formats/pru/pru-memory.ts";
 import { loadAddon } from "../../toolchain/load-addon.ts";
-import { CoreEvent, MACHINE_BYTES } from "../../toolchain/pru-simulator.ts";
+import { CoreEvent, MACHINE_BYTES } from "../../toolchain/pru/simulator.ts";
 import { hex } from "../hex.ts";
 import type { Bus } from "./bus.ts";
 import { violation } from "./violation.ts";

@@ -2,7 +2,7 @@
 // Nothing passes between chip and plant but what docs/pru.md lists as pins.
 import { Wiring } from "../../../assembly/firmware/protocol.ts";
 import { READY_AT, type SimulatedPru } from "../../formats/pru/pru-memory.ts";
-import { Rings, sharedMemoryIn } from "../../link/ring.ts";
+import { Rings, sharedMemoryIn } from "../../link/beaglebone/ring.ts";
 import type { BoostPlant } from "../boost-plant.ts";
 import type { Machine } from "../machine.ts";
 import { CLOCK_HZ } from "../plant.ts";

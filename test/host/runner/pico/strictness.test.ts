@@ -7,7 +7,7 @@ import { flashFromUf2 } from "../../../../host/runner/pico/boot-rom.ts";
 import { Chip } from "../../../../host/runner/pico/chip.ts";
 import { Processor } from "../../../../host/runner/pico/processor.ts";
 import { AFTER_FLASHING } from "../../../../host/runner/pico/timers.ts";
-import { boot2Crc, encodeUf2 } from "../../../../host/toolchain/uf2.ts";
+import { boot2Crc, encodeUf2 } from "../../../../host/toolchain/pico/uf2.ts";
 import { fullCell } from "../../../rigs.ts";
 
 /** A write, a read, or anything else. */
