@@ -2,9 +2,9 @@
 
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
-import { evaluateFit, parseCircuit } from "../../host/analysis/spectrum/analyze.ts";
+import { parseCircuit } from "../../host/analysis/spectrum/circuit.ts";
 import { ELEMENTS } from "../../host/analysis/spectrum/elements.ts";
-import { fitCircuit } from "../../host/analysis/spectrum/fit.ts";
+import { evaluateFit, fitCircuit } from "../../host/analysis/spectrum/fit.ts";
 import { median } from "../../host/common/numbers.ts";
 import { readSpectra } from "../../host/formats/spectra/spectrum-file.ts";
 import type { Figure } from "../../test/figure.ts";

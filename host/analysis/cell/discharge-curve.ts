@@ -1,8 +1,8 @@
 // An OCV table from a discharge: each voltage, with the drop across the cell's own resistance added back.
 
 import { roundTo } from "../../common/numbers.ts";
-import type { StepFit } from "./load-step.ts";
 import { thinCurve } from "../../numerics/thin-curve.ts";
+import type { StepFit } from "./load-step.ts";
 
 export interface DischargeRow {
   duration_s: number;

@@ -5,10 +5,6 @@ import { type CircuitFit, chooseCircuit, fitCircuit } from "./fit.ts";
 import { type KramersKronig, testKramersKronig } from "./kramers-kronig.ts";
 import { type Constraints, checkConstraints } from "./problem.ts";
 
-export { type Circuit, parseCircuit } from "./circuit.ts";
-export { evaluateFit } from "./fit.ts";
-export { checkConstraints } from "./problem.ts";
-
 export interface AnalysisOptions extends Constraints {
   /** Without one, the best of the usual battery circuits is chosen. */
   circuit?: Circuit;

@@ -1,6 +1,5 @@
 import { runCycle } from "../../experiments/cycle/cycle.ts";
-import { type CycleRequest } from "../../experiments/cycle/request.ts";
-import { type CycleOutcome } from "../../experiments/cycle/request.ts";
+import type { CycleOutcome, CycleRequest } from "../../experiments/cycle/request.ts";
 import type { StepResult } from "../../experiments/cycle/step-result.ts";
 import { formatDuration } from "../../formats/quantity.ts";
 import { governorSentence } from "../../runs/policy-log.ts";

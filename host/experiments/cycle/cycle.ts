@@ -14,8 +14,6 @@ import { type Course, correctionsOf } from "./leg.ts";
 import { type CycleOutcome, type CycleRequest, checkRequest } from "./request.ts";
 import { savePlan } from "./saved-plan.ts";
 
-export { type CycleOutcome, type CycleRequest, checkRequest };
-
 /** At its start. Throws if a protocol cannot run from there. */
 export function courseOf(given: Omit<Course, "total_s" | "ledger">, warn?: (message: string) => void): Course {
   const { request, rig, cell, start_soc } = given;

@@ -1,7 +1,8 @@
 // One spectrum's verdict, fit and DRT, as both a batch's report and a sweep's show them.
 
-import { evaluateFit, type SpectrumAnalysis } from "../../analysis/spectrum/analyze.ts";
+import type { SpectrumAnalysis } from "../../analysis/spectrum/analyze.ts";
 import { verdictOf, warningsOf } from "../../analysis/spectrum/batch.ts";
+import { evaluateFit } from "../../analysis/spectrum/fit.ts";
 import { type Resistances, resistancesOf } from "../../analysis/spectrum/health.ts";
 import { extent, largestMagnitude } from "../../common/numbers.ts";
 import { formatQuantity } from "../../formats/quantity.ts";

@@ -1,5 +1,7 @@
 // --circuit, and the values and bounds of its parameters.
-import { type AnalysisOptions, checkConstraints, parseCircuit } from "../../../analysis/spectrum/analyze.ts";
+import type { AnalysisOptions } from "../../../analysis/spectrum/analyze.ts";
+import { parseCircuit } from "../../../analysis/spectrum/circuit.ts";
+import { checkConstraints } from "../../../analysis/spectrum/problem.ts";
 import { InputError, quoted } from "../../../common/errors.ts";
 import { doubtfulMark, parseNumeral } from "../../../formats/numeral.ts";
 import { parseQuantity } from "../../../formats/quantity.ts";

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { analyzeSpectrum, parseCircuit } from "../../../../host/analysis/spectrum/analyze.ts";
+import { analyzeSpectrum } from "../../../../host/analysis/spectrum/analyze.ts";
+import { parseCircuit } from "../../../../host/analysis/spectrum/circuit.ts";
 import { chooseCircuit, fitCircuit } from "../../../../host/analysis/spectrum/fit.ts";
 import { readSpectra } from "../../../../host/formats/spectra/spectrum-file.ts";
 import { hasSharedData, sharedData } from "../../../shared-data.ts";

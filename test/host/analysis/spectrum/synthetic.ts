@@ -1,4 +1,5 @@
-import { evaluateFit, parseCircuit } from "../../../../host/analysis/spectrum/analyze.ts";
+import { parseCircuit } from "../../../../host/analysis/spectrum/circuit.ts";
+import { evaluateFit } from "../../../../host/analysis/spectrum/fit.ts";
 import type { SpectrumPoint } from "../../../../host/formats/spectra/spectrum.ts";
 
 export const BATTERY = "L0-R0-p(R1,CPE1)-p(R2,CPE2)-W1";
