@@ -15,7 +15,7 @@ export const hasProgram = (name: string) => !spawnSync(name, ["--version"], { in
 /** A run folder that does not exist yet. */
 export const newRun = () => join(scratch(), "run");
 
-export const EXAMPLE = {
+const EXAMPLE = {
   name: "example",
   capacity_Ah: 3.35,
   ocv: { soc: [0, 0.5, 1], V: [3.0, 3.7, 4.2] },

@@ -4,11 +4,11 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 // Searched for, because this code runs both from host/formats and from the bundle in dist.
-function findRoot(folder: string): string {
-  return existsSync(join(folder, "package.json")) ? folder : findRoot(dirname(folder));
+function packageFolderAbove(folder: string): string {
+  return existsSync(join(folder, "package.json")) ? folder : packageFolderAbove(dirname(folder));
 }
 
-const root = findRoot(dirname(fileURLToPath(import.meta.url)));
+const root = packageFolderAbove(dirname(fileURLToPath(import.meta.url)));
 
 /** A file that ships with cellrig. */
 export function packagePath(...parts: string[]): string {

@@ -3,7 +3,7 @@
 import * as z from "zod";
 import { EVENTS_FILE, RUN_FILE } from "../runs/layout.ts";
 
-export const ROOT = "cellrig/v1";
+const ROOT = "cellrig/v1";
 export const PIECE_B = 1 << 16;
 /** A piece of control characters grows sixfold in JSON. */
 export const LARGEST_MESSAGE_B = 8 * PIECE_B;

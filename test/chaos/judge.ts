@@ -12,7 +12,7 @@ export function wholeLines(folder: string, file: string): string {
 
 export const snapshotOf = (folder: string): string[] => GROWING_FILES.map((file) => wholeLines(folder, file));
 
-export const rowsOf = (folder: string, file: string): number[][] =>
+const rowsOf = (folder: string, file: string): number[][] =>
   wholeLines(folder, file)
     .split("\n")
     .slice(1, -1)

@@ -9,7 +9,7 @@ export const instanceOf = (wasm: Uint8Array, imports: any = {}): any =>
   new WebAssembly.Instance(new WebAssembly.Module(wasm), imports).exports;
 
 /** An enum's members, without its reverse mapping. */
-export const membersOf = (type: object) =>
+const membersOf = (type: object) =>
   Object.fromEntries(Object.entries(type).filter(([, value]) => typeof value === "number"));
 
 /** Every number and enum that a module exports. */

@@ -1,3 +1,4 @@
+import { toDecimals } from "../../common/numbers.ts";
 import { runCycle } from "../../experiments/cycle/cycle.ts";
 import type { CycleOutcome, CycleRequest } from "../../experiments/cycle/request.ts";
 import type { StepResult } from "../../experiments/cycle/step-result.ts";
@@ -5,7 +6,6 @@ import { formatDuration } from "../../formats/quantity.ts";
 import { governorSentence } from "../../runs/policy-log.ts";
 import type { CycleFlags } from "../commands/cycle.ts";
 import type { JsonFlag } from "../options/common.ts";
-import { fixed } from "../output/numbers.ts";
 import { Progress } from "../output/progress.ts";
 import { textTable } from "../output/text-table.ts";
 import { cycleRequest } from "../parse/cycle-request.ts";
@@ -22,10 +22,10 @@ function stepTable(steps: StepResult[]): string {
       ["Step", ({ step }) => `${step}`],
       ["Cycle", ({ cycle }) => `${cycle}`],
       ["Time", ({ duration_s }) => formatDuration(duration_s)],
-      ["Charge / Ah", ({ charge_Ah }) => fixed(charge_Ah, 4)],
-      ["Energy / Wh", ({ energy_Wh }) => fixed(energy_Wh, 4)],
-      ["End / V", ({ end_V }) => fixed(end_V, 4)],
-      ["End / A", ({ end_A }) => fixed(end_A, 3)],
+      ["Charge / Ah", ({ charge_Ah }) => toDecimals(charge_Ah, 4)],
+      ["Energy / Wh", ({ energy_Wh }) => toDecimals(energy_Wh, 4)],
+      ["End / V", ({ end_V }) => toDecimals(end_V, 4)],
+      ["End / A", ({ end_A }) => toDecimals(end_A, 3)],
       ["Ended by", ({ ended_by }) => ended_by],
       ["", ({ text }) => text],
     ],
@@ -47,7 +47,7 @@ export async function cycle(file: string | undefined, flags: CycleFlags): Promis
 
 export async function concludeCycle(outcome: CycleOutcome, flags: JsonFlag): Promise<void> {
   await conclude(outcome, flags, () => {
-    const socs = `Estimated SOC: from ${fixed(outcome.start_soc, 3)} to ${fixed(outcome.end_soc, 3)}.`;
+    const socs = `Estimated SOC: from ${toDecimals(outcome.start_soc, 3)} to ${toDecimals(outcome.end_soc, 3)}.`;
     const governor = outcome.policy ? `\n${governorSentence(outcome.policy.actions, outcome.policy.governor)}` : "";
     return outcome.steps.length > 0 ? `${stepTable(outcome.steps)}\n${socs}${governor}` : "";
   });

@@ -1,6 +1,4 @@
-// With a fixed number of decimals, so that a column's digits line up.
+import { toDecimals } from "../../common/numbers.ts";
 
-/** Never "-0.000", which noise about zero would give. */
-export const fixed = (value: number, decimals: number): string => value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
-
-export const percent = (fraction: number, decimals = 2): string => `${fixed(100 * fraction, decimals)} %`;
+/** With a fixed number of decimals, so that a column's digits line up. */
+export const percent = (fraction: number, decimals = 2): string => `${toDecimals(100 * fraction, decimals)} %`;

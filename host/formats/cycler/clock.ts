@@ -14,7 +14,7 @@ const decimal = (text = "0"): number => Number(text.replace(",", "."));
 export const isUnixTime = (count: number): boolean => count > 1e8 && count < 1e10;
 
 /** In seconds; NaN for anything else. */
-export function parseDuration(text: string): number {
+export function parseElapsed(text: string): number {
   const [, days = 0, hours, minutes, seconds, milli = 0] = DURATION.exec(text) ?? [];
   if (hours) return ((+days * 24 + +hours) * 60 + Number(minutes)) * 60 + decimal(seconds) + +milli / 1000;
   const [, whole, rest] = MINUTES.exec(text) ?? [];

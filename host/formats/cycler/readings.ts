@@ -4,7 +4,7 @@ import { parseNumeral } from "../numeral.ts";
 import { dataRows, numberReader } from "../tables/numbers.ts";
 import type { Row } from "../tables/rows.ts";
 import type { Table, TableColumn } from "../tables/table.ts";
-import { isUnixTime, parseDate, parseDuration } from "./clock.ts";
+import { isUnixTime, parseDate, parseElapsed } from "./clock.ts";
 import type { LogColumns, TimeColumn } from "./columns.ts";
 import { directionOf } from "./state.ts";
 
@@ -55,7 +55,7 @@ export function* readingsOf(table: Table, columns: LogColumns, warn: (message: s
   const date = time.origin === "date" ? time : columns.date;
   const readTime: Reader = time.isNumeric
     ? numberReader(table, time)
-    : ({ cells }) => parseDuration(cells[time.index] ?? "");
+    : ({ cells }) => parseElapsed(cells[time.index] ?? "");
   const readCurrent = numberReader(table, current);
   const readVoltage = voltage ? numberReader(table, voltage) : optional(table, undefined);
   const readUnix = optional(table, columns.unix);

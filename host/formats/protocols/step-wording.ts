@@ -38,7 +38,7 @@ export function parseStep(text: string, context: StepContext): Instruction {
   const [head = "", ...clauses] = words.replace(PERIOD, "").slice(run.length).split(CLAUSE);
   if (!run && /\d ?(?:oC|°C|degC|K)\b/i.test(words))
     throw refuse("names a temperature, which a step can neither set nor wait for. Leave it out.");
-  const action = run ? readRun(names.join(""), head, context, refuse) : readAction(head, context, refuse);
+  const action = run ? readRunStep(names.join(""), head, context, refuse) : readAction(head, context, refuse);
 
   const until: EndConditions = {};
   let duration_s: number | undefined;
@@ -95,7 +95,7 @@ function readAction(head: string, { where, capacity_Ah }: StepContext, refuse: R
   throw refuse("would short the cell. Give a value above zero.");
 }
 
-function readRun(name: string, options: string, { where, loadProfile }: StepContext, refuse: Refuse): Action {
+function readRunStep(name: string, options: string, { where, loadProfile }: StepContext, refuse: Refuse): Action {
   let sign: ProfileSign | undefined;
   let scale = 1;
   const unread = options

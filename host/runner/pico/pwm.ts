@@ -10,7 +10,7 @@ const PWM_IRQ_WRAP = 4;
 const DREQ_PWM_WRAP0 = 24;
 const [FORCED_LOW, FORCED_HIGH] = [2, 3];
 
-export class Slice {
+class Slice {
   csr = 0;
   div = 0x10;
   counter = 0;

@@ -1,12 +1,11 @@
 // Numbers and words as pages show them.
+import { toDecimals } from "../../common/numbers.ts";
 
 export const withMinus = (text: string): string => text.replaceAll("-", "−");
 
 /** For a table: a value in units of `scale`, with no sign if it rounds to zero. */
 export const fixed = (value: number | undefined, scale: number, decimals: number): string =>
-  value === undefined || Number.isNaN(value)
-    ? ""
-    : withMinus((value / scale).toFixed(decimals).replace(/^-(?=[0.]*$)/, ""));
+  value === undefined || Number.isNaN(value) ? "" : withMinus(toDecimals(value / scale, decimals));
 
 /** "0:20:05", "40 d 3:12:00", "0:00:01.25". */
 export function clockTime(time_s: number, decimals = 0): string {

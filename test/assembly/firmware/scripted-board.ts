@@ -4,7 +4,7 @@ import { OUTPUTS_AT } from "../../../assembly/sdk/abi.ts";
 import { Board } from "../../../host/link/board.ts";
 import { builtModule, instantiate } from "../../../host/runner/wasm.ts";
 
-export const FRAME_S = 15e-6;
+const FRAME_S = 15e-6;
 export const LEASE_FRAMES = 133333;
 
 export class ScriptedBoard {

@@ -3,7 +3,6 @@ import { existsSync, lstatSync, openSync, readdirSync, readFileSync, symlinkSync
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { checkOutput, writeOutput } from "../../../host/cli/output/file.ts";
-import { fixed } from "../../../host/cli/output/numbers.ts";
 import { shellWords } from "../../../host/cli/output/shell-words.ts";
 import { textTable } from "../../../host/cli/output/text-table.ts";
 import { CELLRIG, scratch } from "../../cli.ts";
@@ -54,10 +53,6 @@ test("a command to paste is quoted for the system's shell", () => {
   const words = ["resume", "runs\\a", "my runs", "0.9,0.8"];
   expect(shellWords(words, "linux")).toBe("resume 'runs\\a' 'my runs' 0.9,0.8");
   expect(shellWords(words, "win32")).toBe('resume runs\\a "my runs" "0.9,0.8"');
-});
-
-test("noise about zero has no sign", () => {
-  expect([-0.0004, -0.0006, -10].map((value) => fixed(value, 3))).toEqual(["0.000", "-0.001", "-10.000"]);
 });
 
 test("a name in a table cannot break its line or steer the terminal", () => {

@@ -15,7 +15,7 @@ export function numericSlopes(values: number[], loss: () => number): number[] {
   });
 }
 
-export const rowsOf = (layers: Layer[]) => layers.flatMap(({ weights, biases }) => [...weights, biases]);
+const rowsOf = (layers: Layer[]) => layers.flatMap(({ weights, biases }) => [...weights, biases]);
 
 /** To single precision of the largest value. */
 export function expectClose(actual: number[], expected: number[]) {

@@ -1,8 +1,8 @@
 // What a lab shows of itself: a live table on a terminal, lines elsewhere, and a summary.
 
 import { createWriteStream } from "node:fs";
+import { toDecimals } from "../../../common/numbers.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
-import { fixed } from "../../output/numbers.ts";
 import { textTable } from "../../output/text-table.ts";
 import type { Channel, ChannelResult } from "./channel.ts";
 
@@ -16,7 +16,7 @@ const STATES = ["faulted", "waiting", "running", "starting", "interrupted", "com
 const plain = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, " ");
 
 const reading = (value: number | undefined, decimals: number): string =>
-  value === undefined ? "" : fixed(value, decimals);
+  value === undefined ? "" : toDecimals(value, decimals);
 
 const stateOf = ({ result, waitsFor_A, latest }: Channel): (typeof STATES)[number] =>
   result?.status ?? (waitsFor_A !== undefined ? "waiting" : latest ? "running" : "starting");
@@ -37,7 +37,7 @@ function activityOf({ result, waitsFor_A, supply, latest }: Channel): string {
 }
 
 /** It fits a screen of this size, with no line wrapped. */
-export function liveTable(channels: Channel[], columns: number, rows: number): string[] {
+function liveTable(channels: Channel[], columns: number, rows: number): string[] {
   const urgency = (channel: Channel): number => STATES.indexOf(stateOf(channel));
   const fitting = new Set(channels.toSorted((a, b) => urgency(a) - urgency(b)).slice(0, Math.max(rows - 4, 0)));
   const width = Math.max(7, ...channels.map(({ name }) => name.length));

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { parseDate, parseDuration } from "../../../../host/formats/cycler/clock.ts";
+import { parseDate, parseElapsed } from "../../../../host/formats/cycler/clock.ts";
 import { readCyclerLog } from "../../../../host/formats/cycler/log.ts";
 import { fileKindOf } from "../../../../host/formats/file-kind.ts";
 import { readProfile } from "../../../../host/formats/protocols/profile.ts";
@@ -74,8 +74,8 @@ test("a damaged export gives a message, or finite rows in order of time", () => 
 
 test("durations and dates", () => {
   const durations = ["26:03:04.5", "1d 02:03:4.5", "1 days 02:03:04,5", "1.02:03:04.5", "1-02:03:04:500", "1563:04.5"];
-  expect(durations.map(parseDuration)).toEqual(durations.map(() => 93784.5));
-  expect(["12:30", "", "1:2:3:4"].map(parseDuration)).toEqual([Number.NaN, Number.NaN, Number.NaN]);
+  expect(durations.map(parseElapsed)).toEqual(durations.map(() => 93784.5));
+  expect(["12:30", "", "1:2:3:4"].map(parseElapsed)).toEqual([Number.NaN, Number.NaN, Number.NaN]);
   const date_s = Date.UTC(2023, 10, 23, 0, 56, 8) / 1000;
   for (const text of ["23-Nov-23 12:56:08 AM", "23.11.2023 00:56:08", "2023-11-23T02:26:08+01:30"])
     expect(parseDate(text), text).toEqual([date_s, date_s]);

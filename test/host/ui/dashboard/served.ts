@@ -19,7 +19,7 @@ export const FAULTED = {
 };
 
 /** The path goes out as it is written, which `fetch` would not allow. */
-export function send(port: number | string, path: string, headers: Record<string, string> = {}, method = "GET") {
+function send(port: number | string, path: string, headers: Record<string, string> = {}, method = "GET") {
   return new Promise<{ status: number; headers: any; text: string }>((resolve, reject) => {
     request({ host: "127.0.0.1", port, path, headers, method, agent: false }, async (response) => {
       const text = Buffer.concat(await response.toArray()).toString();
