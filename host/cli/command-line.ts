@@ -2,12 +2,15 @@ import { CommanderError } from "commander";
 import { BoardError, InputError, Interrupted } from "../common/errors.ts";
 import { EXIT_STATUS } from "./exit-status.ts";
 import { finishPublishing } from "./options/mqtt.ts";
+import { stopQueueing } from "./output/standard-error.ts";
 import { createProgram } from "./program.ts";
 
 /** Runs the words after "cellrig", and sets the exit status. Only a bug is thrown. */
 export async function runCommandLine(words: string[]): Promise<void> {
   try {
-    await createProgram().parseAsync(words.length > 0 ? words : ["--help"], { from: "user" });
+    await createProgram()
+      .parseAsync(words.length > 0 ? words : ["--help"], { from: "user" })
+      .finally(stopQueueing);
   } catch (error) {
     if (error instanceof CommanderError) {
       if (error.exitCode !== 0) process.exitCode = EXIT_STATUS.badInput;

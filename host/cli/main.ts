@@ -9,4 +9,7 @@ process.stdout.on("error", ({ code, message }: NodeJS.ErrnoException) => {
   process.exitCode = EXIT_STATUS.faulted;
 });
 
+// A run matters more than whoever was reading its progress.
+process.stderr.on("error", () => {});
+
 await runCommandLine(process.argv.slice(2));

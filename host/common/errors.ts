@@ -1,3 +1,5 @@
+import { printable } from "./wording.ts";
+
 /** Something the user gave is wrong. The message names the file, line or option, and the remedy. Exit status 2. */
 export class InputError extends Error {}
 
@@ -14,5 +16,5 @@ export function messageOf(error: unknown): string {
 /** A user's text as it appears in a message: short, on one line, with no terminal control codes. */
 export function quoted(text: string, longest = 60): string {
   const shown = text.length > longest ? `${text.slice(0, longest - 3)}...` : text;
-  return `"${shown.replace(/\p{Cc}/gu, " ")}"`;
+  return `"${printable(shown)}"`;
 }

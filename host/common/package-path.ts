@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-// Searched for, because this code runs both from host/formats and from the bundle in dist.
+// Searched for, because this code runs both from host/common and from the bundle in dist.
 function packageFolderAbove(folder: string): string {
   return existsSync(join(folder, "package.json")) ? folder : packageFolderAbove(dirname(folder));
 }

@@ -7,6 +7,7 @@ import { isFolder } from "../common/file-status.ts";
 import { Board } from "../link/board.ts";
 import { checkDrive, copyToDrive } from "../link/bootsel.ts";
 import { isBoardId, openBoard } from "../link/find-board.ts";
+import { isComPort } from "../link/ports.ts";
 import type { Lock } from "../runs/locks/lock.ts";
 import { loadKernel } from "../toolchain/kernel.ts";
 import { readUf2 } from "../toolchain/pico/uf2-file.ts";
@@ -58,8 +59,7 @@ async function toPort(source: string, port: string): Promise<Flashed> {
 
 /** `source` is a built-in kernel's name, or a .ts, .wasm or .uf2 file. */
 export async function flash(source: string, target: string): Promise<Flashed> {
-  // Windows's ports are not files, and even looking at one as a file opens it.
-  if (/^(\\\\\.\\)?COM\d+$/i.test(target)) return toPort(source, target);
+  if (isComPort(target)) return toPort(source, target);
   if (isFolder(target)) return toDrive(source, target);
   if (existsSync(target) || isBoardId(target)) return toPort(source, target);
   throw new InputError(

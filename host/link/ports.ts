@@ -7,10 +7,12 @@ import { listPorts } from "./serial.ts";
 /** FTDI, Silicon Labs, WCH and Prolific, whose chips are plain adapters; Raspberry Pi; Linux's USB gadgets. */
 const ADAPTER_VENDORS = ["0403", "10c4", "1a86", "067b", "2e8a", "1d6b"];
 
+/** COM10 or \\.\COM10. Such a port is no file: resolving it breaks its name, and even looking at it opens it. */
+export const isComPort = (name: string): boolean => /^(\\\\\.\\)?COM\d+$/i.test(name);
+
 /** Two names of one device would find each other's lock. */
 export function deviceOf(path: string): string {
-  // There a port is no file, and com3 is COM3.
-  if (process.platform === "win32") return path.toUpperCase();
+  if (isComPort(path)) return path.toUpperCase().replace(/^\W+/, "");
   try {
     return realpathSync(path);
   } catch {

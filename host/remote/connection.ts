@@ -1,9 +1,11 @@
 // Keeps trying to be connected to a broker. Each attempt is a new client with a clean session, so nothing queues up
 // in memory during an outage: the run folders are the queue.
+
 import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import { connect, type IClientOptions, type MqttClient } from "mqtt";
 import { messageOf } from "../common/errors.ts";
+import { printable } from "../common/wording.ts";
 import type { Broker } from "./broker.ts";
 import { LARGEST_MESSAGE_B } from "./messages.ts";
 
@@ -29,7 +31,7 @@ export interface Listener {
 
 function explain(error: unknown, wasUp: boolean): { text: string; refused: boolean } {
   const code = (error as { code?: unknown }).code;
-  const said = (messageOf(error) || String(code)).replace(/\p{Cc}/gu, " ").slice(0, 200);
+  const said = printable(messageOf(error) || String(code)).slice(0, 200);
   if (NOT_ALLOWED.includes(code)) {
     const remedy = "Check CELLRIG_MQTT_USERNAME, CELLRIG_MQTT_PASSWORD and the broker's access list";
     return { text: `refuses this user (${said}). ${remedy}.`, refused: true };

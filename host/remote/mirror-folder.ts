@@ -1,8 +1,10 @@
 // A mirror writes only in folders that it made, which it knows by a marker. So no name from a broker can lead it into
 // a local run, through a link, or into another run whose name differs only in case.
-import { lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+
+import { lstatSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
+import { readOwnJson } from "../common/own-json.ts";
 import { encode } from "./messages.ts";
 
 export const MARKER_FILE = ".mirror";
@@ -15,13 +17,11 @@ const markerSchema = z.object({
 });
 type Owner = Omit<z.infer<typeof markerSchema>, "format">;
 
+const LARGEST_MARKER_B = 10_000;
+
 /** Undefined also for a later version's marker, whose folder this one must leave alone. */
 export function ownerOf(folder: string): Owner | undefined {
-  try {
-    return markerSchema.parse(JSON.parse(readFileSync(join(folder, MARKER_FILE), "utf8")));
-  } catch {
-    return undefined;
-  }
+  return markerSchema.safeParse(readOwnJson(join(folder, MARKER_FILE), LARGEST_MARKER_B)).data;
 }
 
 /** `name`, or `name~suffix` where that is another's. No name from a broker holds a tilde. */

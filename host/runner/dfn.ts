@@ -1,5 +1,7 @@
 // Puts a DFN's parameters into a plant module, in the orders of assembly/plant/dfn/layout.ts.
+
 import { Common, End, HIGHEST_V, Layer, LOWEST_V, SaltCurve, SolidCurve } from "../../assembly/plant/dfn/layout.ts";
+import { clamp } from "../common/numbers.ts";
 import { type Curve, formulaOf } from "../formats/cells/dfn/curve.ts";
 import type { Dfn, Electrode } from "../formats/cells/dfn/parameters.ts";
 
@@ -49,7 +51,7 @@ function sample(curve: Curve, count: number, end: number): Float64Array {
   for (let at = 0; at < count; at++) samples[at] = formula((end * at) / (count - 1));
   let last = samples.find(Number.isFinite) ?? 0;
   return samples.map((value) => {
-    if (Number.isFinite(value)) last = Math.min(Math.max(value, -LARGEST), LARGEST);
+    if (Number.isFinite(value)) last = clamp(value, -LARGEST, LARGEST);
     return last;
   });
 }

@@ -1,10 +1,11 @@
 // What every build of C needs. No shell is involved, so a path may hold any character.
+
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { packagePath } from "../common/package-path.ts";
+import { withScratchFolder } from "../common/scratch-folder.ts";
 
 export const RUNTIME = packagePath("boards", "runtime");
 
@@ -21,17 +22,14 @@ export function complaintOf(error: unknown): string {
 export const toolsSaid = (complaint: string): string => `the tools said:\n${complaint.slice(0, MOST_SHOWN)}`;
 
 /** Gives `use` a new folder that holds these empty files. */
-export async function inFolder<T>(empty: string[], use: (folder: string) => Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(tmpdir(), "cellrig-build-"));
-  try {
+export function inFolder<T>(empty: string[], use: (folder: string) => Promise<T>): Promise<T> {
+  return withScratchFolder((folder) => {
     for (const file of empty) {
       mkdirSync(dirname(join(folder, file)), { recursive: true });
       writeFileSync(join(folder, file), "");
     }
-    return await use(folder);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+    return use(folder);
+  });
 }
 
 /** The contents of a folder's sources, for a cache's key. */

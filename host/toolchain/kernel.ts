@@ -77,6 +77,12 @@ async function fromFile(path: string): Promise<Kernel> {
   return kernelFrom(ending === ".ts" ? await keptKernel(path) : read(0, size), path);
 }
 
+/** A built-in name always means the built-in kernel, which is easy to miss for the author of such a project. */
+export function warnOfNamesake(name: string, warn: (message: string) => void): void {
+  if (builtInKernels().includes(name) && isFile(join(name, PROJECT_FILE)))
+    warn(`${name} is the built-in kernel. For the project in the folder of that name, write ./${name}.`);
+}
+
 /** A built-in kernel's name, a `.ts` or `.wasm` file, or a project's folder. */
 export async function loadKernel(nameOrPath: string): Promise<Kernel> {
   if (builtInKernels().includes(nameOrPath)) return builtIn(nameOrPath);

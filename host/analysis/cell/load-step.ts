@@ -19,6 +19,7 @@ export interface StepFit {
 }
 
 const TIME_CONSTANTS = 61;
+const FEWEST_POINTS = 4;
 /** A pair is kept only if it stands this many standard errors clear of the noise. */
 const LEAST_SIGMAS = 6;
 
@@ -32,8 +33,9 @@ function fitAt(recovery: LoadStep["recovery"], tau_s: number) {
   return { tau_s, sag_V, rested_V, cost, sigma_V: Math.sqrt(cost / spread / recovery.length) };
 }
 
-/** What is quicker than the first point of the recovery counts as `r0_ohm`. It needs four points or more. */
+/** What is quicker than the first point of the recovery counts as `r0_ohm`. That is NaN with too few points. */
 export function fitLoadStep({ drawn_A, loaded_s, loaded_V, recovery }: LoadStep): StepFit {
+  if (recovery.length < FEWEST_POINTS) return { r0_ohm: Number.NaN, rc: [] };
   const [first_s = 0, last_s = 0] = [recovery[0]?.time_s, recovery.at(-1)?.time_s];
   const fits = geometricSeries(first_s, last_s / 2, TIME_CONSTANTS).map((tau_s) => fitAt(recovery, tau_s));
   const { tau_s, sag_V, rested_V, sigma_V } = leastBy(fits, ({ cost }) => cost);

@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import { Law } from "../../../assembly/sdk/balance/layout.ts";
 import { InputError, quoted } from "../../common/errors.ts";
-import { peakToPeak } from "../../common/numbers.ts";
+import { peakToPeak, roundTo } from "../../common/numbers.ts";
 import { type BalanceRequest, runBalance } from "../../experiments/balance/balance.ts";
 import { runVoltageSteps } from "../../experiments/balance/voltage-steps.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
@@ -50,7 +50,7 @@ const isCounted = ({ cells, soc, cell = [] }: BalanceFlags): boolean => (cells ?
 async function stepVoltage(flags: BalanceFlags, levels: string): Promise<void> {
   const others = ["power", "law", "untilSoc", "duration", "estimator", "delay", "brokenLink", "logPeriod"] as const;
   refuseStray(flags, [...others], "has no place beside --voltage");
-  const levels_V = levels.split(",").map((text) => Math.round(1000 * parsePositive(text, "V", "--voltage")) / 1000);
+  const levels_V = levels.split(",").map((text) => roundTo(parsePositive(text, "V", "--voltage"), 1000));
   if (levels_V.length > MOST_LEVELS || levels_V.some((level_V, index) => level_V === levels_V[index - 1])) {
     throw new InputError(`--voltage: give up to ${MOST_LEVELS} levels, each unlike the one before it.`);
   }

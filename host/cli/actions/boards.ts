@@ -1,3 +1,4 @@
+import { printable } from "../../common/wording.ts";
 import { surveyBeagleBone } from "../../experiments/beaglebone/survey.ts";
 import { type FoundPort, surveyPorts } from "../../experiments/survey.ts";
 import { findDrives } from "../../link/bootsel.ts";
@@ -18,7 +19,7 @@ function describePort({ usb, manufacturer, greeted, board, problem }: FoundPort)
 
 function section(title: string, rows: [name: string, text: string][]): string {
   const width = Math.max(...rows.map(([name]) => name.length));
-  const lines = rows.map(([name, text]) => `  ${name.padEnd(width)}  ${text}`.replace(/\p{Cc}/gu, " "));
+  const lines = rows.map(([name, text]) => printable(`  ${name.padEnd(width)}  ${text}`));
   return [`${title}:`, ...(lines.length > 0 ? lines : ["  none"])].join("\n");
 }
 

@@ -8,7 +8,7 @@ import { RIG_KINDS } from "../../experiments/rig-kinds.ts";
 import { measureStep, type StepCycles } from "../../experiments/step-cycles.ts";
 import type { RigKind } from "../../formats/rigs/rigs.ts";
 import { simulatorProblem } from "../../toolchain/image.ts";
-import { type Kernel, loadKernel } from "../../toolchain/kernel.ts";
+import { type Kernel, loadKernel, warnOfNamesake } from "../../toolchain/kernel.ts";
 import { TARGETS, type Target } from "../../toolchain/targets.ts";
 import type { BuildFlags } from "../commands/build.ts";
 import { printJson, warn } from "../output/print.ts";
@@ -70,6 +70,7 @@ function verdict(cycles: StepCycles, simulator: string): string {
 export async function build(source: string, flags: BuildFlags): Promise<void> {
   const target = chooseTarget(flags);
   const parameters = parseAssignments(flags.set);
+  warnOfNamesake(source, warn);
   const kernel = await loadKernel(source);
   const { name, hash, wasm, manifest } = kernel;
   encodeParameters(kernel, parameters);

@@ -18,10 +18,10 @@ function measuredText(name: string, measured: MeasuredCell, { limits }: Cell, { 
   return cellText(cell, `cellrig characterize, on ${simulated ? "a simulated" : "the"} buck rig`).text;
 }
 
-/** One place that fails does not cost the other. */
-function save(path: string, text: string): string[] {
+/** One place that fails does not cost the other, nor the report. */
+function save(path: string, text: () => string): string[] {
   try {
-    writeOutput(path, text);
+    writeOutput(path, text());
     return [path];
   } catch (error) {
     warn(messageOf(error));
@@ -46,7 +46,7 @@ export async function characterizeCell(flags: CharacterizeFlags): Promise<void> 
   const measured = outcome.cell;
   const name = flags.save === undefined ? `${cell.name}, measured` : parse(flags.save).name;
   const paths = [join(outcome.run, "cell.json"), ...(flags.save === undefined ? [] : [flags.save])];
-  const saved = measured ? paths.flatMap((path) => save(path, measuredText(name, measured, cell, outcome))) : [];
+  const saved = measured ? paths.flatMap((path) => save(path, () => measuredText(name, measured, cell, outcome))) : [];
   const result = { ...outcome, file: saved.at(-1) ?? null };
   await conclude(result, flags, () => {
     if (!measured) return "";

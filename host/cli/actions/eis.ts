@@ -1,3 +1,4 @@
+import { counted } from "../../common/wording.ts";
 import { checkFrequency } from "../../experiments/eis/feasibility.ts";
 import { runSweep, type SweepRequest } from "../../experiments/eis/sweep.ts";
 import { parseQuantity } from "../../formats/quantity.ts";
@@ -46,7 +47,7 @@ export async function eis(flags: EisFlags): Promise<void> {
       const count =
         shown.length < points.length
           ? `${shown.length} of the ${points.length} points in ${cellTableFile(cell + 1, "spectrum")}`
-          : `${points.length} point${points.length === 1 ? "" : "s"}`;
+          : counted(points.length, "point");
       return `Cell ${cell + 1} (${options.cells[cell]?.name}), ${count}:\n${spectrumTable(shown)}\n`;
     });
     return outcome.spectra[0]?.points.length ? tables.join("\n") : "";

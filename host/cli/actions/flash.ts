@@ -3,8 +3,9 @@ import { flashBeagleBone } from "../../experiments/beaglebone/flash.ts";
 import { flash } from "../../experiments/flash.ts";
 import { BEAGLEBONE } from "../../link/beaglebone/system.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
+import { warnOfNamesake } from "../../toolchain/kernel.ts";
 import type { FlashFlags } from "../commands/flash.ts";
-import { printJson } from "../output/print.ts";
+import { printJson, warn } from "../output/print.ts";
 
 export async function flashKernel(source: string, { board, clearFault, json }: FlashFlags): Promise<void> {
   if (isSimulatedBoard(board)) {
@@ -12,6 +13,7 @@ export async function flashKernel(source: string, { board, clearFault, json }: F
       `--board: ${board} lasts for one command, so there is nothing to flash. Give that command --kernel, or give a port or a drive here.`,
     );
   }
+  warnOfNamesake(source, warn);
   if (clearFault && board !== BEAGLEBONE) {
     throw new InputError("--clear-fault: only flashing a BeagleBone needs it. Give it to the next run instead.");
   }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { resolve } from "node:path";
 import { BoardError, InputError } from "../../common/errors.ts";
 import { isFolder } from "../../common/file-status.ts";
+import { counted } from "../../common/wording.ts";
 import { DEEPEST, findOwnRuns } from "../../remote/find-runs.ts";
 import type { PublishFlags } from "../commands/publish.ts";
 import { EXIT_STATUS } from "../exit-status.ts";
@@ -47,7 +48,7 @@ export async function publish(folder: string, flags: PublishFlags): Promise<void
   const sent = new Set(runs.map((run) => run.folder));
   const left = isSent && !flags.watch ? [...found].filter((run) => !sent.has(run)) : [];
   if (flags.json) printJson({ bench: options.bench, runs: runs.map(({ folder, topic }) => ({ run: folder, topic })) });
-  else if (isSent) console.log(`Published ${runs.length} run${runs.length === 1 ? "" : "s"} as ${options.bench}.`);
+  else if (isSent) console.log(`Published ${counted(runs.length, "run")} as ${options.bench}.`);
   if (left.length === 0) return;
   throw new InputError(
     `${left[0]}${left.length > 1 ? ` and ${left.length - 1} more` : ""}: not published. A run needs readable files and a whole run.json, and a copy of it another name.`,

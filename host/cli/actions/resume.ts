@@ -3,6 +3,7 @@ import { isLabFolder } from "../../runs/lab-folder.ts";
 import type { ResumeFlags } from "../commands/resume.ts";
 import { warn } from "../output/print.ts";
 import { Progress } from "../output/progress.ts";
+import { startQueueing } from "../output/standard-error.ts";
 import { checkBoardName } from "../parse/rig-options.ts";
 import { keepMemoryLevel } from "../running/level-memory.ts";
 import { stopSignal } from "../running/stop-signal.ts";
@@ -13,6 +14,7 @@ export async function resume(folder: string, flags: ResumeFlags): Promise<void> 
   if (isLabFolder(folder)) return (await import("./lab/resume.ts")).resumeLab(folder, flags);
   if (flags.board !== undefined) checkBoardName(flags.board);
   keepMemoryLevel();
+  startQueueing();
   const signal = stopSignal();
   await watchRuns(flags, folder);
   const progress = new Progress();

@@ -1,7 +1,8 @@
-/** Results go to standard output and all else to standard error, so that `--json` prints one document. */
+// Results go to standard output and all else to standard error, so that `--json` prints one document.
+import { say } from "./standard-error.ts";
 
 export function warn(message: string): void {
-  console.error(`warning: ${message}`);
+  say(`warning: ${message}`);
 }
 
 export function printJson(value: unknown): void {

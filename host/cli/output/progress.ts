@@ -1,5 +1,6 @@
 import { SingleBar } from "cli-progress";
 import { formatDuration } from "../../formats/quantity.ts";
+import { standardError } from "./standard-error.ts";
 
 const REDRAW_MS = 100;
 
@@ -10,7 +11,7 @@ export class Progress {
     barCompleteChar: "█",
     barIncompleteChar: "░",
     barsize: 24,
-    stream: process.stderr,
+    stream: standardError(),
     clearOnComplete: true,
     linewrap: true,
     noTTYOutput: true,
@@ -24,6 +25,7 @@ export class Progress {
     const now_ms = performance.now();
     this.#started_ms ??= now_ms;
     if (now_ms - Math.max(this.#drawn_ms, this.#started_ms) < REDRAW_MS || done <= 0) return;
+    if (standardError().writableLength > 0) return;
     const left_s = Math.ceil((((now_ms - this.#started_ms) / 1000) * left) / done);
     const payload = { label, left: formatDuration(left_s) };
     if (this.#drawn_ms === 0) this.#bar.start(1, done / (done + left), payload);

@@ -9,8 +9,9 @@ import { factsOf } from "../../experiments/rig-kinds.ts";
 import { loadRig, type Rig, type RigKind, type RigOf } from "../../formats/rigs/rigs.ts";
 import { BEAGLEBONE } from "../../link/beaglebone/system.ts";
 import { isBoardId } from "../../link/find-board.ts";
+import { isComPort } from "../../link/ports.ts";
 import { isSimulatedBoard, SIMULATED_BOARDS } from "../../runner/simulated-boards.ts";
-import { loadKernel } from "../../toolchain/kernel.ts";
+import { loadKernel, warnOfNamesake } from "../../toolchain/kernel.ts";
 import type { RigFlags } from "../options/board.ts";
 import { notAChoice } from "./choice.ts";
 import { parseInjection, parseInteger, parseSeed, parseSocs } from "./values.ts";
@@ -20,7 +21,7 @@ type RigOptions<R extends Rig> = Pick<BenchOptions<R>, "rig" | "cells" | "socs" 
 /** Refuses a word that names nothing. A path is left for the port to explain. */
 export function checkBoardName(name: string): void {
   if (name === BEAGLEBONE) return;
-  if (isSimulatedBoard(name) || isBoardId(name) || /[\\/]|^COM\d+$/i.test(name) || existsSync(name)) return;
+  if (isSimulatedBoard(name) || isBoardId(name) || isComPort(name) || /[\\/]/.test(name) || existsSync(name)) return;
   const names = [...Object.keys(SIMULATED_BOARDS), BEAGLEBONE];
   throw notAChoice(name, "--board", "a board", names, "a serial port", "an id that `cellrig boards` lists");
 }
@@ -64,6 +65,7 @@ export async function rigOptions<Kind extends RigKind = RigKind>(
       `--cell: ${quoted(porous.name)} is a DFN, which only the linear rig runs. The ${rig.kind} rig uses its equivalent circuit at half charge.`,
     );
   }
+  if (flags.kernel !== undefined) warnOfNamesake(flags.kernel, warn);
   return {
     rig,
     cells,

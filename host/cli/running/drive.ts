@@ -12,6 +12,7 @@ import { EXIT_STATUS } from "../exit-status.ts";
 import type { BoardFlags } from "../options/board.ts";
 import type { JsonFlag } from "../options/common.ts";
 import { printJson, warn } from "../output/print.ts";
+import { startQueueing, stopQueueing } from "../output/standard-error.ts";
 import { checkBoardName, rigOptions } from "../parse/rig-options.ts";
 import { keepMemoryLevel } from "./level-memory.ts";
 import { stopSignal } from "./stop-signal.ts";
@@ -31,6 +32,7 @@ export async function benchOptions<Kind extends RigKind = RigKind>(
   ...kinds: Kind[]
 ): Promise<BenchOptions<RigOf<Kind>>> {
   keepMemoryLevel();
+  startQueueing();
   const options = await benchOptionsFor({ signal: stopSignal(), warn }, flags, ...kinds);
   await watchRuns(flags, flags.out);
   return options;
@@ -76,6 +78,7 @@ export async function conclude(outcome: RunOutcome, flags: JsonFlag, summary: ()
   const { run, status, fault, board_time_s, wall_time_s, timing, simulated } = outcome;
   process.exitCode = EXIT_STATUS[status];
   const page = await tryReport(run, warn);
+  await stopQueueing();
   if (fault) {
     const safe = fault.safe_at_s === null ? "If it still has power, its lease shuts it down." : "The rig is shut down.";
     console.error(`fault: ${fault.name} at ${formatQuantity(fault.at_s, "s", 6)}. ${fault.message} ${safe}`);

@@ -1,6 +1,7 @@
 import { DEFAULT_PARENT } from "../../runs/new-folder.ts";
 import type { DashboardFlag } from "../options/board.ts";
 import { warn } from "../output/print.ts";
+import { say } from "../output/standard-error.ts";
 
 let isStarted = false;
 
@@ -12,6 +13,6 @@ export async function watchRuns(flags: DashboardFlag, folder = DEFAULT_PARENT): 
   const { startDashboardThread } = await import("../../ui/dashboard/thread.ts");
   const dashboard = await startDashboardThread({ root: folder, token: tokenToUse() }, warn);
   if (!dashboard) return;
-  console.error(`Dashboard: ${dashboard.url}`);
+  say(`Dashboard: ${dashboard.url}`);
   process.once("beforeExit", () => dashboard.close());
 }

@@ -4,7 +4,7 @@ import { BranchState } from "../../../assembly/sdk/balance/layout.ts";
 import { type DischargeRow, dischargeCurve } from "../../analysis/cell/discharge-curve.ts";
 import { fitLoadStep, type StepFit } from "../../analysis/cell/load-step.ts";
 import { InputError } from "../../common/errors.ts";
-import { sum } from "../../common/numbers.ts";
+import { clamp, sum } from "../../common/numbers.ts";
 import { type Cell, resistanceAfter, socAt } from "../../formats/cells/cell.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
@@ -88,7 +88,7 @@ export function characterize(
   const cell = options.cells[0] as Cell;
   const expected_s = (3600 * cell.capacity_Ah) / discharge_A;
   const row_s = Math.min(rowFor(expected_s), LONGEST_ROW_S);
-  const pulse_s = Math.max(Math.min(PULSE.most_s, PULSE.soc * expected_s), PULSE.least_s);
+  const pulse_s = clamp(PULSE.soc * expected_s, PULSE.least_s, PULSE.most_s);
   const preparation = {
     row_s,
     calibrationFile,

@@ -1,7 +1,8 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { Fault, Mode } from "../../../assembly/firmware/protocol.ts";
-import { BoardError, InputError, messageOf } from "../../common/errors.ts";
+import { openBytes } from "../../common/bytes.ts";
+import { BoardError, InputError } from "../../common/errors.ts";
 import { readPruElf } from "../../formats/pru/elf.ts";
 import type { PruImages } from "../../formats/pru/pru-memory.ts";
 import { BEAGLEBONE, checkSystem } from "../../link/beaglebone/system.ts";
@@ -11,19 +12,11 @@ import { nameFault } from "../faults.ts";
 import type { Flashed } from "../flash.ts";
 import { BeagleBone } from "./open.ts";
 
-const LARGEST_IMAGE_B = 1e7;
+const LARGEST_IMAGE_MB = 10;
 
 function readImage(path: string): Uint8Array {
-  let bytes: Uint8Array;
-  try {
-    const facts = statSync(path);
-    if (!facts.isFile() || facts.size > LARGEST_IMAGE_B) throw new Error("it is not a file of under 10 MB");
-    bytes = readFileSync(path);
-  } catch (error) {
-    throw new InputError(
-      `${path}: cannot be read (${messageOf(error)}). Build it with \`cellrig build --target pru\`.`,
-    );
-  }
+  const { size, read } = openBytes(path, LARGEST_IMAGE_MB);
+  const bytes = read(0, size);
   readPruElf(bytes, path);
   return bytes;
 }

@@ -91,7 +91,7 @@ class Walk {
     this.#move(current_A, Math.min(duration_s, lasts_s));
     if (duration_s <= lasts_s) return !this.over;
     if (isProfile && until_V === undefined && !this.over) this.met_V = end_V;
-    if (hasNoCondition(step) || this.met_V !== undefined) this.over = true;
+    if (hasNoCondition(step)) this.over = true;
     return false;
   }
 
@@ -137,9 +137,11 @@ export function forecast(
   warn?: (message: string) => void,
 ): number {
   const walk = new Walk(rig, cell, soc, ends);
+  let hasWarned = false;
   for (const step of protocol.steps()) {
     walk.take(step);
-    if (walk.met_V !== undefined) {
+    if (walk.met_V !== undefined && !hasWarned) {
+      hasWarned = true;
       const meets = `may meet the cell's limit of ${volts(walk.met_V)} about ${formatDuration(walk.time_s)} into the run, which ends it with a fault`;
       const remedy = `Start from the SOC that the profile was made for, or give the step a voltage to end at`;
       warn?.(aboutStep(step, `${meets}. The cell starts from an SOC of about ${soc.toFixed(2)}. ${remedy}.`));

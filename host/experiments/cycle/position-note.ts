@@ -1,7 +1,8 @@
 // A hidden file with the little that the run's tables do not tell. A run can be resumed without it, less exactly.
-import { readFileSync, statSync } from "node:fs";
+
 import { join } from "node:path";
 import * as z from "zod";
+import { readOwnJson } from "../../common/own-json.ts";
 
 export const NOTE_FILE = ".position";
 const LARGEST_B = 4096;
@@ -36,12 +37,5 @@ const noteSchema = z.object({
 export type PositionNote = z.infer<typeof noteSchema>;
 
 export function readNote(folder: string): PositionNote | undefined {
-  try {
-    const path = join(folder, NOTE_FILE);
-    const stats = statSync(path);
-    if (!stats.isFile() || stats.size > LARGEST_B) return undefined;
-    return noteSchema.parse(JSON.parse(readFileSync(path, "utf8")));
-  } catch {
-    return undefined;
-  }
+  return noteSchema.safeParse(readOwnJson(join(folder, NOTE_FILE), LARGEST_B)).data;
 }

@@ -1,15 +1,16 @@
 // plan.json: with run.json, all that a cycling run needs to be resumed once the files that it was made from have changed.
 
 import { existsSync, readFileSync } from "node:fs";
-import { isAbsolute, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import * as z from "zod";
 import { InputError, quoted } from "../../common/errors.ts";
-import { statOf } from "../../common/file-status.ts";
+import { readOwnJson } from "../../common/own-json.ts";
 import { packagePath } from "../../common/package-path.ts";
 import { sha256 } from "../../common/sha256.ts";
 import { formatNumber, validate } from "../../formats/documents/document.ts";
 import type { Profile } from "../../formats/protocols/profile.ts";
 import { protocolFrom } from "../../formats/protocols/protocol.ts";
+import { isComPort } from "../../link/ports.ts";
 import { isSimulatedBoard } from "../../runner/simulated-boards.ts";
 import { RUN_FILE, type RunDescription } from "../../runs/layout.ts";
 import { builtInKernels, type Kernel, loadKernel } from "../../toolchain/kernel.ts";
@@ -61,8 +62,7 @@ export function savePlan(recording: Recording, program: Program): void {
   const builtIn = packagePath("dist", "kernels", `${kernel.name}.wasm`);
   const isBuiltIn = builtInKernels().includes(kernel.name) && sha256(readFileSync(builtIn)) === kernel.hash;
   const plan = {
-    // `resolve` would add a backslash to a port such as \\.\COM10.
-    board: isSimulatedBoard(board) || isAbsolute(board) || !existsSync(board) ? board : resolve(board),
+    board: isSimulatedBoard(board) || isComPort(board) || !existsSync(board) ? board : resolve(board),
     kernel: isBuiltIn ? kernel.name : KERNEL_FILE,
     program: programData(recording, program),
   };
@@ -79,14 +79,8 @@ export function readPlan(folder: string, run: RunDescription): SavedPlan {
     new InputError(
       `${path} ${problem}, so the run cannot be resumed. Its data are kept: start a new run for the rest.`,
     );
-  const stats = statOf(path);
-  if (!stats) throw refusal("is missing");
-  let content: unknown;
-  try {
-    if (stats.isFile() && stats.size <= LARGEST_B) content = JSON.parse(readFileSync(path, "utf8"));
-  } catch {
-    // Refused below.
-  }
+  if (!existsSync(path)) throw refusal("is missing");
+  const content = readOwnJson(path, LARGEST_B);
   if (content === undefined) throw refusal("is cut short or damaged");
   const plan = validate(content, planSchema, () => path);
   if (plan.sha256 === digestOf(plan, run)) return plan;

@@ -4,7 +4,7 @@ import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { MOST_UNITS, UNIT_WORK } from "../../../assembly/control/network-layout.ts";
 import { FRAME_WORK, MOST_WEIGHTS } from "../../../assembly/sdk/policy/program.ts";
-import { clamp, sum } from "../../common/numbers.ts";
+import { clamp, roundTo, sum } from "../../common/numbers.ts";
 import type { Cell } from "../../formats/cells/cell.ts";
 import type { Layer } from "../../formats/policies/network.ts";
 import {
@@ -46,7 +46,7 @@ export function sampleObservations(limits: Cell["limits"], count: number, seed =
     const entries = CHARGE_OBSERVATIONS.map((key, axis) => {
       const [low, high] = ranges[key];
       const part = index < 2 ** CHARGE_OBSERVATIONS.length ? (index >> axis) & 1 : uniformFloat64(random);
-      return [key, Math.round(1e6 * (low + part * (high - low))) / 1e6];
+      return [key, roundTo(low + part * (high - low), 1e6)];
     });
     return Object.fromEntries(entries);
   });

@@ -1,5 +1,6 @@
 // One net charge from a cycler's counters, which may come in pairs, lack a sign, and restart at any step or cycle.
 // It is kept because a log may leave rows out, and then the integral of its current is wrong.
+import { roundTo } from "../../common/numbers.ts";
 import type { TableColumn } from "../tables/table.ts";
 import type { Reading } from "./readings.ts";
 
@@ -92,6 +93,6 @@ function counting(signs: number[] | undefined, peak_A: number): Count {
     last_s = time_s;
     last_A = current_A;
     // Sums of differences gather rounding errors.
-    return Math.round(net_Ah * 1e12) / 1e12 + 0;
+    return roundTo(net_Ah, 1e12);
   };
 }

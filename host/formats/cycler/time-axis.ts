@@ -1,6 +1,7 @@
 // From a log's time column, whatever it counts from, to time since the test began.
 
 import { InputError } from "../../common/errors.ts";
+import { roundTo } from "../../common/numbers.ts";
 import type { Table } from "../tables/table.ts";
 import { type StepBack, timeGoesBack, timeStandsStill } from "../tables/time-order.ts";
 import type { LogColumns } from "./columns.ts";
@@ -116,7 +117,7 @@ export function timeSurvey(table: Table, { time, date }: LogColumns, isCyclers: 
     }
     const start_s = first?.dates_s[order] ?? 0;
     // A date's double resolves a quarter of a microsecond.
-    return () => (now) => Math.round(((now.dates_s[order] ?? 0) - start_s) * 1e6) / 1e6;
+    return () => (now) => roundTo((now.dates_s[order] ?? 0) - start_s, 1e6);
   }
 
   return { add, settle };

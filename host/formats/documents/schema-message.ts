@@ -1,5 +1,6 @@
 import type { core } from "zod";
 import { quoted } from "../../common/errors.ts";
+import { counted } from "../../common/wording.ts";
 import { didYouMean, likelyMeant } from "../suggest.ts";
 
 const KINDS: Record<string, string> = {
@@ -55,7 +56,7 @@ function describeUnknownKeys({ keys, input, inst }: core.$ZodRawIssue<core.$ZodI
 }
 
 function lengthOf(count: number | bigint, origin: string): string {
-  return `${count} ${origin === "string" ? "character" : "item"}${count === 1 ? "" : "s"}`;
+  return counted(Number(count), origin === "string" ? "character" : "item");
 }
 
 function describeValue(value: unknown): string {

@@ -1,9 +1,12 @@
 // A lock made of plain files. Each rival writes a file of its own and then looks for the others', so at most one
 // finds itself alone, and nobody ever has to replace a dead holder's file.
+
 import { randomBytes } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
+import { readOwnJson } from "../../common/own-json.ts";
+import { printable } from "../../common/wording.ts";
 import { bestEffort } from "../files/append-file.ts";
 import { isRunning, ownMark, processMarkSchema } from "./process-mark.ts";
 
@@ -36,8 +39,7 @@ function liveHolder(folder: string, name: string): Holder | undefined {
   const file = join(folder, name);
   try {
     const stats = statSync(file);
-    if (!stats.isFile() || stats.size > LARGEST_B) return undefined;
-    const holder = holderSchema.parse(JSON.parse(readFileSync(file, "utf8")));
+    const holder = holderSchema.parse(readOwnJson(file, LARGEST_B));
     const running = isRunning(holder, stats.mtimeMs);
     const isLive = running === undefined ? Date.now() - stats.mtimeMs < STALE_ms : running;
     return isLive && (running === undefined || holder.folder === inodeOf(folder)) ? { ...holder, file } : undefined;
@@ -59,7 +61,7 @@ export function holdersOf(folder: string): Holder[] {
 export const askHolderToStop = ({ file }: Holder): void => writeFileSync(file + STOP_ENDING, "", { flag: "a" });
 
 export const describeHolder = ({ pid, host, since }: Holder): string =>
-  `process ${pid} on ${host.replace(/\p{Cc}/gu, " ")}, since ${since.replace(/\p{Cc}/gu, " ")}`;
+  `process ${pid} on ${printable(host)}, since ${printable(since)}`;
 
 export class Lock {
   onStopRequest: () => void = () => {};

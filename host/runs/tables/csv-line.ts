@@ -1,3 +1,4 @@
+import { printable } from "../../common/wording.ts";
 import { LABEL } from "../../formats/bdf.ts";
 import { POWERS_OF_TEN } from "../../formats/numeral.ts";
 
@@ -22,7 +23,7 @@ function formatCell(value: CsvValue, label: string): string {
 
 function formatLabel(label: string): string {
   // A spreadsheet would run a label that starts like a formula.
-  const text = label.replace(/\p{Cc}/gu, " ").replace(/^(?=\s*[=+\-@])/, "'");
+  const text = printable(label).replace(/^(?=\s*[=+\-@])/, "'");
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

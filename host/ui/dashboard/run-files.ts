@@ -1,8 +1,9 @@
 // The small files of a run folder, read again only when they change. Links are never followed.
 
-import { lstatSync, readFileSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { basename } from "node:path";
 import { messageOf } from "../../common/errors.ts";
+import { readOwnJson } from "../../common/own-json.ts";
 import { CHUNK_B, linesAt, withPlainFile } from "../../runs/files/plain-file.ts";
 import { EVENTS_FILE } from "../../runs/layout.ts";
 import { descriptionSchema, readDescription } from "../../runs/read-description.ts";
@@ -57,11 +58,8 @@ export function unlessHuge<T>(read: (path: string, problems: string[]) => T): Sm
 }
 
 /** The tolerant reader is ten times slower, which tells with thousands of runs. */
-export function readDescriptionQuickly(path: string, _: string[], size_B: number): StoredRun["description"] {
-  try {
-    if (size_B <= LARGEST_WHOLE_B) return descriptionSchema.parse(JSON.parse(readFileSync(path, "utf8")));
-  } catch {}
-  return readDescription(path);
+export function readDescriptionQuickly(path: string): StoredRun["description"] {
+  return descriptionSchema.safeParse(readOwnJson(path, LARGEST_WHOLE_B)).data ?? readDescription(path);
 }
 
 /** Of a very long log, only the end. */

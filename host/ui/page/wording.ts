@@ -18,8 +18,6 @@ export function clockTime(time_s: number, decimals = 0): string {
 
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 /** The start that all the paths share, up to a separator. The rest of each tells it from the others. */
 export function sharedFolder([first = "", ...others]: string[]): string {
   let length = first.length;

@@ -2,6 +2,7 @@
 
 import type { Estimate, Identification, Score } from "../../analysis/identify/result.ts";
 import { clamp } from "../../common/numbers.ts";
+import { counted } from "../../common/wording.ts";
 import { type Content, html } from "../page/html.ts";
 import { originOfAll } from "../page/origin.ts";
 import { originOfFile } from "../page/origin-of-file.ts";
@@ -16,7 +17,7 @@ import {
   table,
 } from "../page/parts.ts";
 import { reportPage } from "../page/report-page.ts";
-import { counted, fixed, sharedFolder, withMinus } from "../page/wording.ts";
+import { fixed, sharedFolder, withMinus } from "../page/wording.ts";
 import { colourOf } from "../plots/chart.ts";
 import { fitSection, roleOf, type ScoredFile } from "../sections/fit.ts";
 

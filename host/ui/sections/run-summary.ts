@@ -1,12 +1,13 @@
 // The top of a report: what ran, where, and how it ended.
 
+import { counted } from "../../common/wording.ts";
 import { formatDuration } from "../../formats/quantity.ts";
 import type { RunDescription, RunEvent } from "../../runs/layout.ts";
 import type { StoredRun } from "../../runs/read-run.ts";
 import type { RunResult } from "../../runs/result.ts";
 import { type Content, html } from "../page/html.ts";
 import { notice, type Reading } from "../page/parts.ts";
-import { clockTime, counted } from "../page/wording.ts";
+import { clockTime } from "../page/wording.ts";
 
 const MOST_LISTED = 5;
 const TITLES = new Map([

@@ -1,10 +1,7 @@
-import { SerialPort } from "serialport";
-import { expect, it, vi } from "vitest";
-import { portsToSearch } from "../../../host/link/ports.ts";
+import { expect, test } from "vitest";
+import { deviceOf, isComPort } from "../../../host/link/ports.ts";
 
-it("matches patterns against the listed ports on Windows, in any letter case", async () => {
-  vi.spyOn(SerialPort, "list").mockResolvedValue(["COM1", "COM12", "COM3"].map((path) => ({ path })) as any);
-  vi.spyOn(process, "platform", "get").mockReturnValue("win32");
-  const found = await portsToSearch(["com1*", "com12", "COM7"]).finally(() => vi.restoreAllMocks());
-  expect(found.map((path) => path.toUpperCase())).toEqual(["COM1", "COM12", "COM7"]);
+test("every spelling of a Windows port names one device", () => {
+  expect(["COM10", "com10", String.raw`\\.\COM10`].map(deviceOf)).toEqual(["COM10", "COM10", "COM10"]);
+  expect(["COM", "./COM3", "COM3.uf2", "/dev/ttyUSB0"].filter(isComPort)).toEqual([]);
 });

@@ -5,6 +5,7 @@ import { loadKernel } from "../../../host/toolchain/kernel.ts";
 import { runUnitTests } from "../../../host/toolchain/unit-tests.ts";
 import { scratch } from "../../cli.ts";
 import { fileWith } from "../../files.ts";
+import { cellrigHere } from "../../in-process.ts";
 
 /** The request and the first output after a step with this input. */
 function stepped(wasm: Uint8Array, code: number) {
@@ -71,4 +72,10 @@ it("names the functions in which a unit test trapped", async () => {
     it("divides", () => { outer(); });`;
   const [result] = await runUnitTests(fileWith(spec, "a.spec.ts"), 20);
   expect(result!.failures).toEqual(["trapped: divide by zero, in a.spec/share, from a.spec/outer"]);
+});
+
+it("says when a built-in kernel's name hides a project's folder", async () => {
+  const { cwd } = await cellrigHere(["new", "eis"]);
+  const { stderr } = await cellrigHere(["build", "eis"], { cwd });
+  expect(stderr).toMatch(/^warning: eis is the built-in kernel.* write \.\/eis\./);
 });

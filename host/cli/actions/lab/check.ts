@@ -1,4 +1,5 @@
 // All that can be checked of a lab with no board at hand.
+
 import { join, resolve, sep } from "node:path";
 import { InputError, quoted } from "../../../common/errors.ts";
 import type { BenchOptions } from "../../../experiments/bench.ts";
@@ -12,7 +13,7 @@ import { folded, type LabChannel } from "../../../formats/lab-file.ts";
 import { linearCalibration } from "../../../formats/rigs/linear-calibration.ts";
 import type { LinearRig } from "../../../formats/rigs/linear-rig.ts";
 import { isBoardId } from "../../../link/find-board.ts";
-import { deviceOf } from "../../../link/ports.ts";
+import { deviceOf, isComPort } from "../../../link/ports.ts";
 import { isSimulatedBoard } from "../../../runner/simulated-boards.ts";
 import type { CycleFlags } from "../../commands/cycle.ts";
 import { cycleRequest } from "../../parse/cycle-request.ts";
@@ -42,7 +43,7 @@ export function checkApart(channels: LabChannel[], labFolder: string | undefined
     const { where, name, options } = channel;
     const { board } = flagsOf(channel);
     if (!isSimulatedBoard(board)) {
-      const key = isBoardId(board) || /^COM\d+$/i.test(board) ? board.toLowerCase() : deviceOf(resolve(board));
+      const key = isBoardId(board) ? board.toLowerCase() : deviceOf(isComPort(board) ? board : resolve(board));
       const rival = boards.get(key);
       if (rival) throw sharedBoard(channel, rival);
       boards.set(key, name);

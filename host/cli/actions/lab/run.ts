@@ -7,6 +7,7 @@ import { setImmediate } from "node:timers/promises";
 import { Supply } from "../../../experiments/lab/supply.ts";
 import type { Lab } from "../../../formats/lab-file.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
+import { isComPort } from "../../../link/ports.ts";
 import { SharedClock, WALL_CLOCK } from "../../../runner/clock.ts";
 import { isSimulatedBoard } from "../../../runner/simulated-boards.ts";
 import { REPORT_FILE, RUN_FILE } from "../../../runs/layout.ts";
@@ -62,7 +63,7 @@ export class LabRun {
     readonly flags: LabFlags,
   ) {
     const { env } = process;
-    const fixed = (path: string): string => (path === "" || /^COM\d+$/i.test(path) ? path : resolve(path));
+    const fixed = (path: string): string => (path === "" || isComPort(path) ? path : resolve(path));
     if (env.CELLRIG_HOME) env.CELLRIG_HOME = resolve(env.CELLRIG_HOME);
     if (env.CELLRIG_PORTS) env.CELLRIG_PORTS = env.CELLRIG_PORTS.split(delimiter).map(fixed).join(delimiter);
     process.chdir(directory);

@@ -1,15 +1,13 @@
 // What a lab shows of itself: a live table on a terminal, lines elsewhere, and a summary.
 
-import { createWriteStream } from "node:fs";
 import { toDecimals } from "../../../common/numbers.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
+import { hasRoom, standardError, startQueueing, stopQueueing } from "../../output/standard-error.ts";
 import { textTable } from "../../output/text-table.ts";
 import type { Channel, ChannelResult } from "./channel.ts";
 
 const REDRAW_MS = 1000;
 const TALLY_MS = 60_000;
-/** Lines beyond this are dropped while nobody reads. Warnings and faults are in the run folders too. */
-const MOST_UNREAD_BYTES = 1e6;
 /** Those that need a person come first, when not all fit. */
 const STATES = ["faulted", "waiting", "running", "starting", "interrupted", "complete"] as const;
 
@@ -83,23 +81,17 @@ export function summary(results: ChannelResult[]): string {
 
 export class LabStatus {
   readonly #isTerminal = process.stderr.isTTY && process.env.TERM !== "dumb";
-  // Node writes to a terminal synchronously, so Ctrl-S or a stalled SSH link would end every lease.
-  readonly #stream =
-    process.stderr.isTTY && process.platform !== "win32"
-      ? createWriteStream("", { fd: 2, autoClose: false })
-      : process.stderr;
   #timer: NodeJS.Timeout | undefined;
   #drawn = 0;
 
   constructor() {
-    // The runs matter more than whoever was reading.
-    this.#stream.on("error", () => {});
+    startQueueing();
   }
 
   watch(channels: Channel[]): void {
     const show = (): void => {
       if (!this.#isTerminal) this.say(`Channels: ${tally(channels.map(stateOf))}.`);
-      else if (this.#stream.writableLength === 0) {
+      else if (standardError().writableLength === 0) {
         const lines = liveTable(channels, process.stderr.columns || 80, process.stderr.rows || 24);
         this.#write(`${lines.join("\n")}\n`);
         this.#drawn = lines.length;
@@ -109,17 +101,18 @@ export class LabStatus {
   }
 
   say(line: string): void {
-    if (this.#stream.writableLength < MOST_UNREAD_BYTES) this.#write(`${plain(line)}\n`);
+    if (hasRoom()) this.#write(`${plain(line)}\n`);
   }
 
   /** Takes the table off the screen. */
   stop(): Promise<void> {
     clearInterval(this.#timer);
-    return new Promise((resolve) => this.#write("", () => resolve()));
+    this.#write("");
+    return stopQueueing();
   }
 
-  #write(text: string, done?: () => void): void {
-    this.#stream.write(this.#drawn > 0 ? `\r\x1b[${this.#drawn}A\x1b[J${text}` : text, done);
+  #write(text: string): void {
+    standardError().write(this.#drawn > 0 ? `\r\x1b[${this.#drawn}A\x1b[J${text}` : text);
     this.#drawn = 0;
   }
 }

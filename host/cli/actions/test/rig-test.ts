@@ -1,11 +1,11 @@
 // Runs a closed-loop test as the very command that a user would type, so that a failure can be repeated by hand.
 
 import { execFile } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, writeFileSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { Interrupted, quoted } from "../../../common/errors.ts";
 import { packagePath } from "../../../common/package-path.ts";
+import { withScratchFolder } from "../../../common/scratch-folder.ts";
 import { unmetExpectations } from "../../../experiments/kernel-run/expectations.ts";
 import type { RigTest } from "../../../formats/rig-tests.ts";
 import { isSimulatedBoard, SIMULATED_BOARDS } from "../../../runner/simulated-boards.ts";
@@ -48,14 +48,11 @@ export async function runRigTest(test: RigTest, kernel: Kernel, folder: string):
   if (!isSimulatedBoard(test.board)) {
     return [`board is ${quoted(test.board)}, and tests run only on ${Object.keys(SIMULATED_BOARDS).join(" or ")}`];
   }
-  const scratch = mkdtempSync(join(tmpdir(), "cellrig-"));
-  try {
+  return withScratchFolder(async (scratch) => {
     const wasm = join(scratch, `${kernel.name}.wasm`);
     writeFileSync(wasm, kernel.wasm);
     const args = [...commandOf(test, folder), "--kernel", wasm, "--out", join(scratch, "run"), "--json"];
     const { stdout, stderr } = await cellrig(args, scratch);
     return stdout ? unmetExpectations(test, JSON.parse(stdout)) : [stderr.trim().replace(/^error: /m, "")];
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }

@@ -1,8 +1,8 @@
 // A policy's charge as `cycle --policy` runs it on the simulated rig, scored on the simulator's truth.
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { withScratchFolder } from "../../../common/scratch-folder.ts";
 import { runCycle } from "../../../experiments/cycle/cycle.ts";
 import type { CycleOutcome } from "../../../experiments/cycle/request.ts";
 import { type PolicyOf, policyText } from "../../../formats/policies/policy.ts";
@@ -59,15 +59,12 @@ export async function chargeOnRig(
   policy: PolicyOf<"charge">,
   given: RigFlags,
 ): Promise<Charge> {
-  const folder = mkdtempSync(join(tmpdir(), "cellrig-train-"));
-  try {
+  return withScratchFolder(async (folder) => {
     const [file, out] = [join(folder, "policy.json"), join(folder, "run")];
     writeFileSync(file, policyText(policy));
     const ends = { untilSoc: `${Math.min(problem.target_soc + EXTRA_SOC, 1)}`, duration: `${longestTrial_s(problem)}` };
     const flags = { ...given, ...ends, board: "sim", soc: `${EMPTY_SOC}`, policy: file, out };
     const options = await benchOptionsFor({ signal: new AbortController().signal, warn: () => {} }, flags, "linear");
     return chargeOfRun(name, problem, await runCycle(options, await cycleRequest(undefined, flags, options)));
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }

@@ -4,6 +4,7 @@ import { existsSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { InputError, quoted } from "../../../common/errors.ts";
+import { clamp } from "../../../common/numbers.ts";
 import type { Parts } from "../../../experiments/design/coverage.ts";
 import { type Policy, policyText } from "../../../formats/policies/policy.ts";
 import type { Charge, SpreadCase } from "../../../learning/charge/comparison.ts";
@@ -44,7 +45,7 @@ function chosen({ seed, steps, algorithm }: TrainFlags, own: Settings): Pick<Tas
   const count = steps === undefined ? own.steps : parseInteger(steps, "--steps", 100, MOST_STEPS);
   const warmupSteps = Math.min(own.warmupSteps, Math.floor(count / 4));
   // Scoring takes time too, so a short training has less of it.
-  const evaluations = Math.min(Math.max(Math.round((own.evaluations * count) / own.steps), 2), own.evaluations);
+  const evaluations = clamp(Math.round((own.evaluations * count) / own.steps), 2, own.evaluations);
   return {
     seed: parseSeed(seed),
     settings: { ...own, twinCritics, actorDelay, smoothing, steps: count, warmupSteps, evaluations },

@@ -2,6 +2,7 @@
 // rest of the page, since it moves with the pointer.
 
 import { clamp } from "../../../common/numbers.ts";
+import { leastBy } from "../../../numerics/least.ts";
 import type { Trace } from "../../../runs/envelope.ts";
 import { swatch } from "../../page/figure.ts";
 import { type Html, html } from "../../page/html.ts";
@@ -27,7 +28,7 @@ function valuesAt({ series, decimals }: Panel, time_s: number): { colour: string
     const isOutside = time_s < first_s - slack_s || time_s > last_s + slack_s;
     if (isOutside || gaps.some(({ from_s, to_s }) => time_s > from_s && time_s < to_s)) return [];
     const miss = (point: Trace[0]): number => Math.abs(point[0] - time_s);
-    return { colour, text: fixed(points.reduce((a, b) => (miss(b) < miss(a) ? b : a))[1], 1, decimals) };
+    return { colour, text: fixed(leastBy(points, miss)[1], 1, decimals) };
   });
 }
 

@@ -1,6 +1,7 @@
 // What surrounds every view: the bar, the alerts under it, and the question before a stop.
+
+import { counted } from "../../../common/wording.ts";
 import { type Content, type Html, html } from "../../page/html.ts";
-import { counted } from "../../page/wording.ts";
 import type { Glance } from "../api.ts";
 import { type Condition, conditionOf, tiledRuns, wholeDuration } from "./condition.ts";
 import { state } from "./state.ts";

@@ -1,7 +1,8 @@
 // The first view: tiles, and below them the list of all runs.
+
+import { counted } from "../../../common/wording.ts";
 import { type Content, type Html, html } from "../../page/html.ts";
 import { note, notice } from "../../page/parts.ts";
-import { counted } from "../../page/wording.ts";
 import { titleOf } from "../../sections/run-summary.ts";
 import type { Glance } from "../api.ts";
 import { conditionOf, matchesFilter, tiledRuns, wholeDuration } from "./condition.ts";

@@ -1,8 +1,9 @@
 // Small pieces that several views share.
 
 import { clamp } from "../../../common/numbers.ts";
+import { counted } from "../../../common/wording.ts";
 import { type Content, type Html, html } from "../../page/html.ts";
-import { counted, fixed } from "../../page/wording.ts";
+import { fixed } from "../../page/wording.ts";
 import type { CellValues, Glance } from "../api.ts";
 import { type Condition, wholeDuration } from "./condition.ts";
 import { state } from "./state.ts";

@@ -2,9 +2,9 @@
 
 import morphdom from "morphdom";
 import { messageOf } from "../../../common/errors.ts";
+import { counted } from "../../../common/wording.ts";
 import { type Content, html } from "../../page/html.ts";
 import { notice } from "../../page/parts.ts";
-import { counted } from "../../page/wording.ts";
 import { compareView } from "./compare-view.ts";
 import { drawCursor } from "./cursor.ts";
 import { alerts, bar, stopDialog, tally, tokenForm } from "./frame.ts";

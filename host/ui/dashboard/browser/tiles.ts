@@ -1,6 +1,7 @@
 // Every channel at a glance, grouped by bench and by folder.
+
+import { counted } from "../../../common/wording.ts";
 import { type Content, type Html, html } from "../../page/html.ts";
-import { counted } from "../../page/wording.ts";
 import type { Glance } from "../api.ts";
 import { ago, conditionOf, groupOf, matchesFilter } from "./condition.ts";
 import {

@@ -63,6 +63,11 @@ describe("the check of a protocol", () => {
     expect(warnings).toEqual(message ? [expect.stringMatching(message)] : []);
   });
 
+  it("goes on to check the steps after a profile that may meet a limit", () => {
+    const steps = [`Run ${fileWith(profileText([3.35], 540))} until < 3 V`, "Charge at 1 A"];
+    expect(() => check(steps, { ends: { until_soc: 0.5 } })).toThrow(/never ends/);
+  });
+
   it("foresees the run's length", () => {
     expect(check(["Discharge at 1C"], { ends: { until_soc: 0.5 } })).toBeCloseTo(0.3 * 3600, 6);
     expect(check(["Hold at 4 V"], { ends: { duration_s: 9000 } })).toBeCloseTo(9000, 6);
