@@ -1,4 +1,4 @@
-// What the parts of the Pico firmware know of each other. docs/pico.md follows a frame through them.
+// What the parts of the Pico firmware know of each other. docs/pico-firmware.md follows a frame through them.
 #pragma once
 #include "kernel-image.h"
 #include "rp2040.h"

@@ -1,5 +1,7 @@
 // What calibrating is on any rig: by `cellrig calibrate`, or in passing ahead of a simulated run.
+
 import { BoardError } from "../common/errors.ts";
+import type { Bench } from "./bench.ts";
 import type { CalibrationStore, Heading } from "./calibration-store.ts";
 import { Recording, type RunOutcome, type RunPlan } from "./recording.ts";
 import { Faulted, type Session } from "./session.ts";
@@ -25,12 +27,15 @@ export async function calibrationFor<T extends Heading>(
 ): Promise<T | null> {
   const found = store.find(file);
   if (found) return found;
-  const { simulated, options } = store.bench;
-  if (simulated) return calibrate();
+  if (store.bench.simulated) return calibrate();
+  warnUncalibrated(store.bench, cost);
+  return null;
+}
+
+export function warnUncalibrated({ options }: Bench, cost: string): void {
   options.warn(
     `This board has no calibration for this rig, so ${cost}. Run \`cellrig calibrate\` with this run's --board and --rig.`,
   );
-  return null;
 }
 
 /** With no run folder. Nothing is stored. */

@@ -11,8 +11,10 @@ import { isPolicyKernel } from "./policy/program.ts";
 import { factsOf } from "./rig-kinds.ts";
 import { Faulted, type Session } from "./session.ts";
 
-/** The off-time of a 3000-cycle frame at the greatest duty, 74 %. On other rigs a step must only fit its frame. */
+/** The off-time of a 3000-cycle frame at the greatest duty, 74 %. */
 const BOOST_BUDGET_CYCLES = 780;
+/** A step must end before the next tick. boards/pico/linear.c has ten to a frame, to tend the ADC between. */
+const TICKS_PER_FRAME = { linear: 10, buck: 1 };
 
 export interface StepCycles {
   rig: string;
@@ -56,15 +58,15 @@ async function sweep(session: Session<BoostRig>, energise: () => Promise<void>, 
 export function measureStep(options: BenchOptions, parameters: Values): Promise<StepCycles> {
   return Bench.with(options, "cells", async (bench) => {
     const { session, energise } = await factsOf(options.rig).ready(bench);
-    const isBoost = options.rig.kind === "boost";
+    const { kind } = options.rig;
     let saturated_frames: number | null = null;
     try {
-      if (isBoost && isSweepKernel(options.kernel)) {
+      if (kind === "boost" && isSweepKernel(options.kernel)) {
         session.onTelemetry = ({ fields }) => {
           saturated_frames = Number(fields.saturated_frames);
         };
         await sweep(session as Session<BoostRig>, energise, parameters);
-      } else if (options.rig.kind === "linear" && isPolicyKernel(options.kernel)) {
+      } else if (kind === "linear" && isPolicyKernel(options.kernel)) {
         await session.set(parameters);
         await exercisePolicy(session as Session<LinearRig>);
       } else {
@@ -79,7 +81,7 @@ export function measureStep(options: BenchOptions, parameters: Values): Promise<
     const { fault, timing } = session;
     const { overruns, worst_step_cycles = null } = timing;
     const frames = Math.round((fault?.safe_at_s ?? session.stopped_s ?? 0) / session.frame_s);
-    const budget_cycles = isBoost ? BOOST_BUDGET_CYCLES : session.setup.frameCycles;
+    const budget_cycles = kind === "boost" ? BOOST_BUDGET_CYCLES : session.setup.frameCycles / TICKS_PER_FRAME[kind];
     const within_budget =
       (worst_step_cycles ?? Infinity) <= budget_cycles && overruns === 0 && fault?.name !== "kernel-hang";
     return {

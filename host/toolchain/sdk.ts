@@ -17,7 +17,7 @@ const IN_SDK = "~lib/cellrig/";
 export function notPublic(entry: string, name: string): InputError {
   const modules = Object.keys(SDK_MODULES).map((module) => `"${module}"`);
   return new InputError(
-    `${entry} imports ${quoted(name, 300)}, which is not one of cellrig's modules. Import from ${modules.join(", ")}: docs/kernels.md lists what they hold.`,
+    `${entry} imports ${quoted(name, 300)}, which is not one of cellrig's modules. Import from ${modules.join(", ")}: docs/kernel-reference.md lists what they hold.`,
   );
 }
 

@@ -23,6 +23,11 @@ describe.skipIf(!hasProgram("arm-none-eabi-gcc"))("the Pico, with arm-none-eabi-
     expect(uf2Problem(readFileSync(join(cwd, json.file)))).toBeUndefined();
   });
 
+  it("gives a kernel on the linear rig a tick of 0.5 ms, and not its whole frame", async () => {
+    const { json } = await cellrigHere(["build", "cycler", "--target", "pico", "--json"], { env });
+    expect([json.budget_cycles, json.within_budget]).toEqual([0.5e-3 * 200e6, true]);
+  });
+
   it("says plainly that a kernel is over budget", async () => {
     const cwd = scratch();
     const division =

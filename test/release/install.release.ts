@@ -121,7 +121,8 @@ describe.each(Object.entries(WAYS))("%s", (_, install) => {
   });
 
   test("every package that the bundles import is installed", async () => {
-    const bundles = readdirSync(join(installed, "dist/chunks")).map((file) => join(installed, "dist/chunks", file));
+    const files = readdirSync(join(installed, "dist"), { recursive: true, encoding: "utf8" });
+    const bundles = files.filter((file) => file.endsWith(".js")).map((file) => join(installed, "dist", file));
     const imports = bundles.flatMap((file) => [
       ...readFileSync(file, "utf8").matchAll(/(?:from|import\()"([@a-z][^":]*)"/g),
     ]);

@@ -14,7 +14,10 @@ export function addBuildCommand(program: CellrigCommand): void {
     .command("build")
     .summary("Build a kernel, and measure its step for a board")
     .description("Build a kernel, and for a board measure its step in simulation")
-    .argument("<kernel>", "a built-in kernel (eis, cycler, balance or policy), or a .ts or .wasm file")
+    .argument(
+      "<kernel>",
+      "a built-in kernel (eis, cycler, balance or policy), a project's folder, or a .ts or .wasm file",
+    )
     .addOption(
       choiceOption(
         "--target <name>",

@@ -15,7 +15,7 @@ export function addFlashCommand(program: CellrigCommand): void {
     )
     .argument(
       "<kernel>",
-      "a built-in kernel (eis, cycler, balance or policy), a .ts or .wasm file, a .uf2 file for a drive, or an .elf file for a BeagleBone",
+      "a built-in kernel (eis, cycler, balance or policy), a project's folder, a .ts or .wasm file, a .uf2 file for a drive, or an .elf file for a BeagleBone",
     )
     .requiredOption("--board <port|drive>", "a serial port, the folder of a Pico's BOOTSEL drive, or beaglebone")
     .option("--clear-fault", "restart a BeagleBone's PRUs despite a latched fault, once you have checked the rig")

@@ -61,7 +61,7 @@ export const RIG_HELP: Record<RigKind | "any", RigHelp> = {
 /** `otherBoards` are the values of --board beyond the simulated ones. */
 export function withRigOptions<C extends Command>(command: C, help: RigHelp, ...otherBoards: string[]): C {
   const [unlike, each] = help.cells ? ["; repeat it for unlike cells", "; with commas, one for each cell"] : ["", ""];
-  const kernel = command.createOption("--kernel <file>", "your own kernel, .ts or .wasm");
+  const kernel = command.createOption("--kernel <file>", "your own kernel: a project's folder, or a .ts or .wasm file");
   command
     .optionsGroup("Board, rig and cell:")
     .option("--board <board>", oneOf([...Object.keys(SIMULATED_BOARDS), ...otherBoards]), "sim")

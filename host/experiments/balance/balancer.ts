@@ -43,7 +43,7 @@ export function isBalanceKernel({ manifest }: Kernel): boolean {
 export function checkBalanceKernel(kernel: Kernel): void {
   if (isBalanceKernel(kernel)) return;
   throw new InputError(
-    `--kernel: ${kernel.name} is not a balance kernel. Build it on "cellrig/balance", as docs/balancing.md shows, or run it with \`cellrig run --rig buck\`.`,
+    `--kernel: ${kernel.name} is not a balance kernel. Build it on "cellrig/balance", as docs/kernel-reference.md shows, or run it with \`cellrig run --rig buck\`.`,
   );
 }
 

@@ -45,7 +45,7 @@ async function openOnReference(bench: Bench<BuckRig>): Promise<Session<BuckRig>>
     const value = session.reading.values[index] ?? 0;
     if (channel.unit !== "V" || isBelievable(value / reference.supply_V)) continue;
     throw new InputError(
-      `At rest, ${channel.label} reads ${show(channel, value)}, and the rig's reference.supply_V is ${show(channel, reference.supply_V)}. Wire the rig as docs/buck-rig.md shows.`,
+      `At rest, ${channel.label} reads ${show(channel, value)}, and the rig's reference.supply_V is ${show(channel, reference.supply_V)}. Wire the rig as docs/calibration.md shows.`,
     );
   }
   return session;

@@ -10,7 +10,7 @@ import type { Scope } from "./scope.ts";
 const numbered = (name: string, count: number): string[] =>
   Array.from({ length: count }, (_, at) => `${name}_${at + 1}`);
 
-/** Each is from 0 to 1, which the network sees as -1 to 1. docs/design.md says what they are. */
+/** Each is from 0 to 1, which the network sees as -1 to 1. docs/design-agent.md says what they are. */
 export const OBSERVATIONS = [
   "position",
   "voltage",

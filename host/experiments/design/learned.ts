@@ -61,7 +61,7 @@ export function loadDesigner(nameOrPath: string): PolicyOf<"design"> {
   const policy = loadPolicy(nameOrPath, "design");
   const refusal = (problem: string) =>
     new InputError(
-      `--policy: ${nameOrPath} ${problem}. Make one with \`cellrig train design\`, or see docs/design.md.`,
+      `--policy: ${nameOrPath} ${problem}. Make one with \`cellrig train design\`, or see docs/design-agent.md.`,
     );
   const unknown = policy.observations.find(({ name }) => !OBSERVATIONS.includes(name));
   if (unknown) throw refusal(`observes ${quoted(unknown.name)}, which is not known here`);

@@ -1,5 +1,7 @@
 // Runs any kernel on the rig for a set time. The host only sets parameters and listens.
+
 import { Bench, type BenchOptions } from "../bench.ts";
+import { warnUncalibrated } from "../calibration.ts";
 import { encodeParameters, type Values, valueTexts } from "../kernel-values.ts";
 import { Recording, type RunOutcome } from "../recording.ts";
 import { factsOf } from "../rig-kinds.ts";
@@ -23,6 +25,7 @@ export function runKernel(options: BenchOptions, request: KernelRunRequest): Pro
 
   return Bench.with(options, "cells", async (bench) => {
     const { session, calibration, cellRows, energise } = await factsOf(options.rig).ready(bench);
+    if (!calibration && !bench.simulated) warnUncalibrated(bench, "its readings rest on the rig file's nominal values");
     await session.set(parameters);
     const settings = { duration_s, cells, parameters: valueTexts(parameters) };
     const log = new TelemetryLog();

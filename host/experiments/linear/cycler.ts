@@ -63,7 +63,7 @@ export function checkCyclerKernel({ name, manifest }: Kernel): void {
   const row = manifest.parameters.row?.fields.map((field) => field.name).join();
   if (row === "serial,kind,value,frames" && TELEMETRY.every((wanted) => hasField(manifest.telemetry, wanted))) return;
   throw new InputError(
-    `--kernel: ${name} lacks the parameters and telemetry of a cycler. Build it on "cellrig/cycler", as docs/kernels.md shows, or run it with \`cellrig run --rig linear\`.`,
+    `--kernel: ${name} lacks the parameters and telemetry of a cycler. Build it on "cellrig/cycler", as docs/cycling.md shows, or run it with \`cellrig run --rig linear\`.`,
   );
 }
 
