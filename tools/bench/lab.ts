@@ -100,7 +100,7 @@ async function simulated(count: number, duration_s: number): Promise<Figure[]> {
     const title = `${count} simulated, ${duration_s} s`;
     return [
       ...figuresOf(title, result, duration_s),
-      { name: `${title}: worst lateness of a board`, value: 1000 * late_s, unit: "ms" },
+      { name: `${title}: worst lateness of a board`, value: 1000 * late_s, unit: "ms", atMost: 1800 },
       { name: `${title}: open files`, value: files, unit: "", atMost: 1024 },
       ...page,
     ];
