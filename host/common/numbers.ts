@@ -46,7 +46,3 @@ export function rms(values: ArrayLike<number> & Iterable<number>): number {
 
 /** To whole steps of 1 / `per_unit`, so that a file shows no more digits than matter. Never -0. */
 export const roundTo = (value: number, per_unit: number): number => Math.round(value * per_unit) / per_unit + 0;
-
-/** As `toFixed`, but never "-0.00". */
-export const toDecimals = (value: number, decimals: number): string =>
-  value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");

@@ -1,4 +1,5 @@
 import { BranchChannel } from "../../../assembly/sdk/balance/layout.ts";
+import { percent } from "../../common/wording.ts";
 import type { BenchOptions } from "../../experiments/bench.ts";
 import { runBoostCalibration } from "../../experiments/boost/calibrate.ts";
 import { runBuckCalibration } from "../../experiments/buck/calibrate.ts";
@@ -9,7 +10,6 @@ import type { BoostRig } from "../../formats/rigs/boost-rig.ts";
 import type { BuckRig } from "../../formats/rigs/buck-rig.ts";
 import { type LinearRig, SIDES, type Side } from "../../formats/rigs/linear-rig.ts";
 import type { BoardFlags } from "../options/board.ts";
-import { percent } from "../output/numbers.ts";
 import { Progress } from "../output/progress.ts";
 import { textTable } from "../output/text-table.ts";
 import { benchOptions, conclude } from "../running/drive.ts";

@@ -1,4 +1,4 @@
-import { toDecimals } from "../../common/numbers.ts";
+import { toDecimals } from "../../common/wording.ts";
 import { runCycle } from "../../experiments/cycle/cycle.ts";
 import type { CycleOutcome, CycleRequest } from "../../experiments/cycle/request.ts";
 import type { StepResult } from "../../experiments/cycle/step-result.ts";

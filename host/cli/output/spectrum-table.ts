@@ -1,6 +1,6 @@
+import { percent } from "../../common/wording.ts";
 import { formatQuantity } from "../../formats/quantity.ts";
 import type { MeasuredPoint } from "../../formats/spectra/spectrum.ts";
-import { percent } from "./numbers.ts";
 import { type TextColumn, textTable } from "./text-table.ts";
 
 const magnitude = (point: MeasuredPoint) => Math.hypot(point.re_ohm, point.im_ohm);

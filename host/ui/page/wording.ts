@@ -1,5 +1,5 @@
 // Numbers and words as pages show them.
-import { toDecimals } from "../../common/numbers.ts";
+import { toDecimals } from "../../common/wording.ts";
 
 export const withMinus = (text: string): string => text.replaceAll("-", "−");
 

@@ -2,6 +2,7 @@
 // labels, and a Nyquist plot has one step on both axes.
 
 import type { Range } from "../../common/numbers.ts";
+import { largestMagnitude } from "../../common/numbers.ts";
 import { withMinus } from "../page/wording.ts";
 
 /** The range of width `span` with the same centre. */
@@ -43,7 +44,7 @@ export function linearAxis(domain: Range, step: number): Axis {
 
 /** An axis over `range` with at most `intervals` steps. `margin` is added at each end, as a fraction of the span. */
 export function fittedAxis(range: Range, intervals: number, margin: number, leastSpan = 0): Axis {
-  const size = Math.max(...range.map(Math.abs));
+  const size = largestMagnitude(range);
   const ownSpan = Math.max(range[1] - range[0], leastSpan);
   // A constant still needs an axis around it.
   const span = (ownSpan > size * 1e-10 + 1e-30 ? ownSpan : Math.max(size / 10, 1e-3)) * (1 + 2 * margin);

@@ -1,14 +1,6 @@
 import { expect, test } from "vitest";
-import {
-  extent,
-  largestMagnitude,
-  mean,
-  median,
-  peakToPeak,
-  rms,
-  sum,
-  toDecimals,
-} from "../../../host/common/numbers.ts";
+import { extent, largestMagnitude, mean, median, peakToPeak, rms, sum } from "../../../host/common/numbers.ts";
+import { toDecimals } from "../../../host/common/wording.ts";
 
 const SUMMARIES = [sum, mean, rms, peakToPeak, largestMagnitude];
 

@@ -1,8 +1,8 @@
 import { type Entry, nameOf, verdictOf } from "../../../analysis/spectrum/batch.ts";
 import { quoted } from "../../../common/errors.ts";
+import { percent } from "../../../common/wording.ts";
 import { formatQuantity } from "../../../formats/quantity.ts";
 import type { FileSweep } from "../../../formats/spectra/spectrum.ts";
-import { percent } from "../../output/numbers.ts";
 import { type TextColumn, textTable } from "../../output/text-table.ts";
 
 const share = (fraction?: number): string => (fraction === undefined ? "" : formatQuantity(fraction, "fraction", 2));

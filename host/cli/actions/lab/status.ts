@@ -1,6 +1,6 @@
 // What a lab shows of itself: a live table on a terminal, lines elsewhere, and a summary.
 
-import { toDecimals } from "../../../common/numbers.ts";
+import { toDecimals } from "../../../common/wording.ts";
 import { formatDuration, formatQuantity } from "../../../formats/quantity.ts";
 import { hasRoom, standardError, startQueueing, stopQueueing } from "../../output/standard-error.ts";
 import { textTable } from "../../output/text-table.ts";
